@@ -18,7 +18,10 @@ _CHANGES = """
 import json, sqlite3, sys
 from goldenhour.domain.apply import apply
 from goldenhour.domain.state import State
-from goldenhour.services.runtime.codec import decode_event
+try:
+    from goldenhour.services.journal.codec import decode_event
+except ImportError:
+    from goldenhour.services.runtime.codec import decode_event
 state = State("riverton")
 for [entry] in sqlite3.connect(sys.argv[1]).execute("SELECT entry FROM events ORDER BY rowid"):
     if revision := apply(state, decode_event(entry)).revision:

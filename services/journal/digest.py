@@ -9,7 +9,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from ..runtime import metrics
-from ..runtime.codec import StoredState
+from .codec import StoredState
 
 Frozen = list[tuple[int, StoredState]]
 

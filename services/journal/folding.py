@@ -10,7 +10,7 @@ from goldenhour.domain.events import Event
 from goldenhour.domain.state import State
 
 from ..runtime import logs
-from ..runtime.codec import NewerFormatError, decode_event, decode_snapshot
+from .codec import NewerFormatError, decode_event, decode_snapshot
 from .interface import Entry, Journal
 
 

@@ -9,10 +9,10 @@ from goldenhour.domain.errors import InputError
 from goldenhour.domain.events import Event
 from goldenhour.domain.state import State
 
-from ..runtime.codec import encode_snapshot, freeze
 from ..runtime.config import Storage
 from ..runtime.errors import UnavailableError
 from .adapters import journal_for
+from .codec import encode_snapshot, freeze
 from .folding import entries_lost, fold, thawed
 from .interface import Journal
 

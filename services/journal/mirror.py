@@ -13,8 +13,9 @@ from goldenhour.domain.errors import InputError
 from goldenhour.domain.events import Event
 from goldenhour.domain.state import State
 
-from ..runtime import codec, logs, metrics
+from ..runtime import logs, metrics
 from ..runtime.errors import UnavailableError
+from . import codec
 from .digest import DIGESTS, Frozen
 from .folding import entries_lost, fold, thawed
 from .interface import Entry, Journal, Position

@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 from goldenhour.domain.errors import InputError
 from goldenhour.domain.events import FORMAT_VERSION
 
-from ..runtime.codec import NewerFormatError
 from ..runtime.errors import UnavailableError
 from ..runtime.waiting import woken
+from .codec import NewerFormatError
 from .interface import WRITE_FAILURES, Entry, Follower, Inbox, Journal, Position, SnapshotKind
 
 T = TypeVar("T")

@@ -7,9 +7,9 @@ from contextlib import closing, suppress
 
 from kafka import KafkaConsumer, TopicPartition
 
+from goldenhour.services.journal.codec import freeze
 from goldenhour.services.journal.digest import digest
 from goldenhour.services.journal.history import Past
-from goldenhour.services.runtime.codec import freeze
 from goldenhour.services.runtime.wire import plain
 from goldenhour.v1 import services_pb2 as pb
 from tests.harness import eventually

@@ -13,7 +13,7 @@ from goldenhour.domain.state import State
 from goldenhour.formats.region import load_region
 from goldenhour.policies.outlook import Outlook, World
 from goldenhour.policies.publishing import live_plan, restorable
-from goldenhour.services.runtime.codec import decode_event, decode_snapshot
+from goldenhour.services.journal.codec import decode_event, decode_snapshot
 
 V2 = Path(__file__).parent / "v2"
 

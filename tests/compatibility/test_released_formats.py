@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from goldenhour.services.runtime.codec import decode_event
+from goldenhour.services.journal.codec import decode_event
 from tests.chaos.serving import Services
 from tests.support import ROOT, run_cli
 

@@ -15,7 +15,7 @@ from goldenhour.domain.apply import apply, roster_of
 from goldenhour.domain.events import Event
 from goldenhour.domain.state import State
 from goldenhour.policies import fallback
-from goldenhour.services.runtime.codec import decode_event, decode_snapshot
+from goldenhour.services.journal.codec import decode_event, decode_snapshot
 from tests.domain.room import REGION, WORLD
 
 SAMPLE = Path(os.environ.get("JOURNALS") or Path(__file__).parent / "v1_untidy/journals.json.gz")

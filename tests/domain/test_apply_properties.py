@@ -13,7 +13,7 @@ from goldenhour.policies import fallback
 from goldenhour.policies.explain import explain
 from goldenhour.policies.outlook import Outlook
 from goldenhour.policies.publishing import live_plan
-from goldenhour.services.runtime import codec
+from goldenhour.services.journal import codec
 
 from .room import WORLD, Room, drop, trip
 

@@ -11,8 +11,8 @@ from goldenhour.domain.places import Closure, Location
 from goldenhour.domain.triage import Observations
 from goldenhour.services.intake.admission import Desk
 from goldenhour.services.intake.messages import read_message
+from goldenhour.services.journal.codec import decode_event, encode_event
 from goldenhour.services.runtime.access import Caller
-from goldenhour.services.runtime.codec import decode_event, encode_event
 from tests.domain.room import HERE, WORLD, Room
 
 NOW = 1_800_000_000.0

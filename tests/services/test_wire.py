@@ -14,9 +14,9 @@ from goldenhour.domain.live_plan import Explanation, LivePlan, LiveRoute, LiveSt
 from goldenhour.domain.plan import Plan, Unserved
 from goldenhour.domain.scenario import Scenario
 from goldenhour.domain.state import Change, Revision
+from goldenhour.services.journal.codec import StoredState
 from goldenhour.services.journal.interface import Entry
 from goldenhour.services.journal.kafka.parts import best_snapshot, join_plan, split_plan, split_snapshot
-from goldenhour.services.runtime.codec import StoredState
 from goldenhour.services.runtime.wire import from_message, to_message
 from goldenhour.v1 import board_pb2, coverage_pb2, events_pb2, routing_pb2, storage_pb2
 from tests.support import ROOT

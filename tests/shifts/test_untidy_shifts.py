@@ -13,7 +13,7 @@ from goldenhour.domain.errors import InputError
 from goldenhour.domain.events import KINDS
 from goldenhour.policies.explain import explain
 from goldenhour.policies.outlook import Outlook
-from goldenhour.services.runtime import codec
+from goldenhour.services.journal import codec
 
 from .oracle import Oracle, check_everyone_has_a_crew_or_a_reason
 from .town import Town

@@ -14,7 +14,7 @@ from goldenhour.policies.outlook import Outlook, World
 from goldenhour.policies.publishing import live_plan
 from goldenhour.services.intake.admission import Desk
 from goldenhour.services.intake.messages import read_message
-from goldenhour.services.runtime import codec
+from goldenhour.services.journal import codec
 from goldenhour.services.runtime.access import Caller
 
 NOON = 1_781_092_800.0  # UTC, on a Wednesday

@@ -13,7 +13,7 @@ from goldenhour.domain.scenario import Hospital, ObjectiveKind
 from goldenhour.domain.state import Cancelled, ClosedPatient, OpenPatient, Revision, State, Unit, Ward
 from goldenhour.v1 import events_pb2, storage_pb2
 
-from .wire import from_message, to_message
+from ..runtime.wire import from_message, to_message
 
 
 class NewerFormatError(InputError):
