@@ -101,6 +101,8 @@ def command(
             "--incident-at, --incident-time and --incident-deadline need --incident, a number of victims"
         )
     region = with_settings(load_region(folder), setting or ())
+    if "learned" in (*(policy or ()), region.settings.coverage.model):
+        region.learned_table()  # before the work, not after the other policies' runs
     changes = [*(setting or ()), *(f"hospital {name} is closed" for name in close_hospital or ())]
     if roads:
         travel = replace(region.settings.travel, kind="roads", path=str(roads.resolve()))

@@ -26,14 +26,14 @@ def kind_named(word: str, where: str) -> ModelKind:
 
 
 def model_from(settings: Settings, kind: ModelKind | None = None) -> CoverageModel:
-    """The region's model, or another `kind` with its figures. A region with coverage off gets ertm.
+    """The region's model, or another `kind` with its figures. In place of `off` or `learned`, ertm.
 
     Unless the region sets them, r1 and r2 are the emergency and urgent targets less handling and turnout.
     """
     chosen = settings.coverage
     r1_min = chosen.r1_min or min(_drive_min(settings, "emergency"), chosen.r2_min or float("inf"))
     r2_min = chosen.r2_min or max(_drive_min(settings, "urgent"), r1_min)
-    kind = kind or ("ertm" if chosen.model == "off" else chosen.model)
+    kind = kind or ("ertm" if chosen.model == "off" or chosen.model == "learned" else chosen.model)
     return CoverageModel(kind, r1_min, r2_min, chosen.alpha, chosen.busy_fraction)
 
 

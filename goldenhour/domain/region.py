@@ -7,6 +7,8 @@ from typing import Annotated, Literal
 import msgspec
 
 from .decoding import suggest
+from .errors import InputError
+from .learned import LearnedTable
 from .places import Location, TravelSpec
 from .record import (
     PRIORITIES,
@@ -107,6 +109,11 @@ class Settings(Record, frozen=True):
         own = (name for name in self.targets if name not in PRIORITIES)
         return tuple(sorted(own, key=self.order))
 
+    @property
+    def reach_mins(self) -> dict[str, float]:
+        """By priority, for those that have such a target."""
+        return {name: at for name in (*PRIORITIES, *self.grades) if (at := self.target(name).reach_min)}
+
     def order(self, name: str) -> tuple[int, float]:
         """Sorts priorities, the service's own among them, most urgent first."""
         return PRIORITIES.index(self.priority_of(name)), self.target(name).reach_min or inf
@@ -202,10 +209,16 @@ class Region(msgspec.Struct, frozen=True, dict=True):
     notices: tuple[str, ...] = ()
     triage_overrides: TriageOverrides | None = None
     posts: Posts = {}
+    learned: LearnedTable | None = None
 
     @property
     def id(self) -> str:
         return self.settings.id
+
+    def learned_table(self) -> LearnedTable:
+        if self.learned is None:
+            raise InputError(f"{self.folder}: no learned.json that can be used; `goldenhour learn` makes one")
+        return self.learned
 
     @cached_property
     def triage(self) -> TriageTables:

@@ -7,7 +7,7 @@ import msgspec
 from .record import Amount, Count, Positive, Record, Share
 
 LiveMethod = Literal["lns", "sa", "lns-vnd", "allocate-schedule", "greedy"]
-LiveModel = Literal["dsm", "mclp", "mexclp", "artm", "ertm", "off"]
+LiveModel = Literal["dsm", "mclp", "mexclp", "artm", "ertm", "learned", "off"]
 
 
 class DispatchSettings(Record, frozen=True):

@@ -16,7 +16,7 @@ from ..tables.cells import counted, quoted
 from ..tables.projection import projection
 from ..tables.sheets import tables_named
 from ..tables.times import time_zone
-from . import vocabulary
+from . import learned, vocabulary
 from .calls import read_history, write_calls
 from .jsonfile import read_json, write_json
 from .places import STATUS, closed, has_licensed_beds, locate, named, read_hospitals, read_sites
@@ -60,10 +60,11 @@ _CLOCKS = tuple(column.name for column in _AMBULANCES if column.kind == "clock")
 _MOST_HISTORY_NOTICES = 10
 
 
-def load_region(folder: str | Path) -> Region:
+def load_region(folder: str | Path, *, with_learned: bool = True) -> Region:
     """Read and check a folder. One InputError lists the bad rows of its hospitals, sites and units.
 
     Bad rows of history only add to the region's `notices`; `history` keeps the calls with a location.
+    So does a learned.json that cannot be used, unless the region's model needs it.
     """
     folder = Path(folder)
     folder = folder.parent if folder.name == "region.json" else folder
@@ -95,6 +96,14 @@ def load_region(folder: str | Path) -> Region:
         *(line for table in tables for line in table.remarks()),
         *remarks,
     ]
+    needed = settings.coverage.model == "learned"
+    if with_learned and (needed or (folder / learned.NAME).exists()):
+        try:
+            region = msgspec.structs.replace(region, learned=learned.read_learned(region))
+        except InputError as error:
+            if needed:
+                raise
+            notices.append(str(error))
     if path := find_table(folder, "history"):
         log = read_history(path, region)
         notices += log.problems[:_MOST_HISTORY_NOTICES]
@@ -120,6 +129,8 @@ def write_region(folder: str | Path, region: Region) -> None:
         write_json(folder / "triage.json", {"version": 1, **msgspec.to_builtins(region.triage_overrides)})
     if region.posts:
         write_posts(folder / "posts.csv", region.posts)
+    if region.learned:
+        learned.write_learned(folder, region.learned)
     if region.history:
         write_calls(folder / "history.csv", region.history, region.settings.timezone)
 

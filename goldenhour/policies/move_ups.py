@@ -87,6 +87,11 @@ def coverage_now(state: State, world: World, now: float) -> Coverage:
     return Coverage(once, twice, r1_min, world.settings.coverage.alpha, gaps)
 
 
+def calls_ahead(world: World, on_duty: int, hour: int) -> float:
+    """For how many calls a post is taken to pay off."""
+    return max(_FLEET_SHARE_AHEAD * on_duty, _FEWEST_CALLS_AHEAD) * demand_of(world).busyness[hour]
+
+
 def _worth_asking(outlook: Outlook, idle: list[Unit], posts: Posts) -> list[int]:
     """In a large fleet: the units with no post, and those near the places where one more would do most."""
     if not is_large(outlook) or len(idle) <= _GAPS * _UNITS_A_GAP:
@@ -120,8 +125,7 @@ def _choose(outlook: Outlook, posts: Posts, drives: Minutes, allowed: Minutes) -
     """Each mover's new place."""
     world, settings = outlook.world, outlook.settings.coverage
     demand, readiness = demand_of(world), readiness_of(world)(outlook.travel)
-    calls = max(_FLEET_SHARE_AHEAD * outlook.on_duty, _FEWEST_CALLS_AHEAD)
-    calls *= demand.busyness[world.hour(outlook.now)]
+    calls = calls_ahead(world, outlook.on_duty, world.hour(outlook.now))
     sites = (outlook.state.sites.get(name) for name in demand.places)
     room = np.array([inf if site is None or site.capacity is None else site.capacity for site in sites])
     counted = {unit.id for unit in outlook.idle()}

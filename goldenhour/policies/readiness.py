@@ -14,6 +14,7 @@ from ..domain.region import Delay
 from ..travel import Minutes, Travel
 from .appraisal import chance_price
 from .demand import ByTravel, demand_of
+from .learned import Learned
 from .outlook import Outlook, World
 
 _RINGS_TO_R1 = 16
@@ -35,6 +36,8 @@ def readiness_of(world: World) -> ByTravel[Readiness]:
     model = world.settings.coverage.model
     if model == "dsm":
         return ByTravel(lambda travel: _DoubleStandard(world, travel))
+    if model == "learned":
+        return ByTravel(lambda travel: _DoubleStandard(world, travel, Learned(world, travel)))
     if model in ("ertm", "off"):
         return ByTravel(lambda travel: _DoubleStandard(world, travel, _ExpectedResponse(world, travel)))
     return ByTravel(lambda travel: _Classic(world, travel))
