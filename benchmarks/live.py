@@ -62,9 +62,13 @@ class Bench:
 
 
 @contextmanager
-def first_plans(system: Any) -> Iterator[dict[str, float]]:
-    """When a plan that gives each patient a unit first reached a reader: of `plans`, or of WatchPlan."""
+def first_plans(system: Any, units: dict[str, str] | None = None) -> Iterator[dict[str, float]]:
+    """When a plan that gives each patient a unit first reached a reader: of `plans`, or of WatchPlan.
+
+    `units` is kept up with the unit that each has.
+    """
     seen: dict[str, float] = {}
+    units = {} if units is None else units
     done = threading.Event()
 
     def from_topic() -> None:
@@ -76,16 +80,20 @@ def first_plans(system: Any) -> Iterator[dict[str, float]]:
             for records in consumer.poll(100).values():
                 now = time.time()
                 for plan in (json.loads(record.value) for record in records):
-                    for stop in (stop for route in plan["routes"] for stop in route["stops"]):
-                        seen.setdefault(stop["patient"], now)
+                    for route in plan["routes"]:
+                        for stop in route["stops"]:
+                            units[stop["patient"]] = route["ambulance"]
+                            seen.setdefault(stop["patient"], now)
         consumer.close()
 
     def from_watch() -> None:
         with suppress(grpc.RpcError):
             for reply in stream:
                 now = time.time()
-                for stop in (stop for route in reply.plan.routes for stop in route.stops):
-                    seen.setdefault(stop.patient, now)
+                for route in reply.plan.routes:
+                    for stop in route.stops:
+                        units[stop.patient] = route.ambulance
+                        seen.setdefault(stop.patient, now)
 
     stream: Any = None if system.kafka else system.dispatch.WatchPlan(pb.WatchPlanRequest())
     reader = threading.Thread(target=from_topic if system.kafka else from_watch)
@@ -326,6 +334,15 @@ def timed(action: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
+def warm_up(baseline: Path | None) -> dict[str, Path]:
+    """The checkouts to measure, by what each adds to a column's name."""
+    checkouts = ({" (baseline)": baseline.resolve()} if baseline else {}) | {"": ROOT}
+    for checkout in checkouts.values():
+        python = sys.executable if checkout == ROOT else checkout / ".venv/bin/python"
+        subprocess.run([python, "-m", "tests.warm_up"], cwd=checkout, check=True)
+    return checkouts
+
+
 SECTIONS = {section.__name__: section for section in (latency, singles, burst, stream, takeover, reactions)}
 
 
@@ -337,10 +354,7 @@ def main() -> None:
     parser.add_argument("--baseline", type=Path, metavar="CHECKOUT")
     asked = parser.parse_args()
     journals = asked.journal or ["sqlite", "kafka"]
-    checkouts = ({" (baseline)": asked.baseline.resolve()} if asked.baseline else {}) | {"": ROOT}
-    for checkout in checkouts.values():
-        python = sys.executable if checkout == ROOT else checkout / ".venv/bin/python"
-        subprocess.run([python, "-m", "tests.warm_up"], cwd=checkout, check=True)
+    checkouts = warm_up(asked.baseline)
     table: dict[str, dict[str, str]] = {}
     for journal in journals:
         with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:

@@ -1,5 +1,6 @@
 """Where things are, what is closed, and how a file describes travel."""
 
+from collections.abc import Sequence
 from math import cos, hypot, inf, radians
 from typing import Literal
 
@@ -53,6 +54,12 @@ def metres_between(here: Location, there: Location, metres_a_unit: float = 1.0) 
     if here.x is not None and there.x is not None:
         return metres_a_unit * hypot(here.x - there.x, (here.y or 0.0) - (there.y or 0.0))
     return 0.0 if here.index is not None and here.index == there.index else inf
+
+
+def flat(places: Sequence[Location], near: Location) -> list[complex]:
+    """On a map that is true to shape round `near`, in no particular unit."""
+    squeeze = cos(radians(near.lat or 0.0))
+    return [complex((p.lon or p.x or 0.0) * squeeze, p.lat or p.y or 0.0) for p in places]
 
 
 class Closure(Record, frozen=True):

@@ -2,8 +2,9 @@
 
 from collections import Counter, OrderedDict
 from collections.abc import Iterable
-from copy import copy
+from itertools import compress
 from math import inf
+from operator import is_not
 from typing import Literal
 
 from .events import Roster, UnitStatus
@@ -193,6 +194,14 @@ class Unit(Record, frozen=True):
                 return self.patient
         return None
 
+    @property
+    def settled(self) -> bool:
+        """Whether it has no work but what the crew has set out on, and a bed for all whom it will carry."""
+        route, riders = self.route, len(self.on_board)
+        if self.attending and route[0].action == "pickup":
+            route, riders = route[1:], riders + 1
+        return len(route) == riders and all(stop.hospital and not stop.no_bed for stop in route)
+
 
 class Change(Record, frozen=True):
     kind: str
@@ -229,20 +238,36 @@ class State:
         self.seen: OrderedDict[str, float] = OrderedDict()
         self.cancelled: OrderedDict[str, Cancelled] = OrderedDict()
         self.closed: OrderedDict[str, ClosedPatient] = OrderedDict()
-        # Indexes, kept by put_patient, drop_patient and put_unit.
+        # Indexes, kept by the methods that put and drop.
         self.calls: dict[str, tuple[str, ...]] = {}
         self.unit_of: dict[str, str] = {}  # the crew in charge
         self.backups: dict[str, tuple[str, ...]] = {}
         self.booked: Counter[str] = Counter()
+        self._unsettled: set[str] = set()
 
     def draft(self) -> "State":
         """A copy to plan on or try events on, without the long memory of past events."""
-        twin = copy(self)
+        twin = State.__new__(State)
         twin.seen, twin.closed, twin.cancelled = OrderedDict(), OrderedDict(), OrderedDict()
-        for name, value in vars(twin).items():
-            if isinstance(value, dict):
-                setattr(twin, name, value.copy())
+        fields = vars(twin)
+        for name, value in vars(self).items():
+            if name not in fields:
+                fields[name] = value.copy() if isinstance(value, (dict, set)) else value
         return twin
+
+    def unsettled(self) -> list[Unit]:
+        """The few units, in a working fleet, whose routes a planner has any cause to read."""
+        return [self.units[name] for name in sorted(self._unsettled)]
+
+    def waiting(self) -> list[OpenPatient]:
+        """Those who have no unit."""
+        if len(self.unit_of) == len(self.patients):
+            return []
+        return [patient for name, patient in self.patients.items() if name not in self.unit_of]
+
+    def changed_in(self, draft: "State") -> list[Unit]:
+        """This state's units, of which a draft has another record."""
+        return list(compress(self.units.values(), map(is_not, self.units.values(), draft.units.values())))
 
     @property
     def in_backlog(self) -> bool:
@@ -331,9 +356,12 @@ class State:
     def put_unit(self, unit: Unit) -> None:
         old = self.units.get(unit.id)
         self.units[unit.id] = unit
+        same_work = old is not None and old.route is unit.route and old.on_board is unit.on_board
+        if not (old and same_work and old.status is unit.status and old.patient is unit.patient):
+            (self._unsettled.discard if unit.settled else self._unsettled.add)(unit.id)
+        if same_work:
+            return
         if old is not None:
-            if old.route is unit.route and old.on_board is unit.on_board:
-                return
             for patient in (*old.on_board, *(stop.patient for stop in old.route)):
                 if self.unit_of.get(patient) == unit.id:
                     del self.unit_of[patient]

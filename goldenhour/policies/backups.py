@@ -5,6 +5,7 @@ only advised, and end each round with `fallback.with_backups`.
 """
 
 from math import inf
+from operator import attrgetter
 
 from ..domain.apply.edit import Edit
 from ..domain.plan import Stop
@@ -43,10 +44,9 @@ def advise_backups(outlook: Outlook, before: State) -> bool:
     Returns whether that has put off any other work.
     """
     state = outlook.state
-    cars = any(not unit.seats for unit in state.units.values())
-    wanting = [
-        p for p in state.patients.values() if crews_lacking(state, p) or (cars and _unreached(state, p))
-    ]
+    cars = not all(map(attrgetter("seats"), state.units.values()))
+    wanting = [p for p in state.patients.values() if cars or p.units > 1 or p.pinned_unit]
+    wanting = [p for p in wanting if crews_lacking(state, p) or (cars and _unreached(state, p))]
     if not (wanting := list(filter(outlook.wants_crew, wanting))):
         return False
     free = [unit for unit in outlook.in_service() if unit.uncommitted and not unit.assisting]

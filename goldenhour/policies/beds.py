@@ -34,9 +34,9 @@ class Beds:
         self._taken = True
         while self._taken:  # whoever lost a bed may find another
             self._taken = False
-            for name, unit in state.units.items():
+            for unit in state.unsettled():
                 for rider in unit.on_board:
-                    self._deliver(name, state.patients[rider])
+                    self._deliver(unit.id, state.patients[rider])
             bedless = [
                 (
                     _need(state, patient),
@@ -46,7 +46,7 @@ class Beds:
                     unit.id,
                     stop,
                 )
-                for unit in state.units.values()
+                for unit in state.unsettled()
                 if unit.seats
                 for place, stop in enumerate(unit.route)
                 if stop.action == "treat"

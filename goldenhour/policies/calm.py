@@ -90,7 +90,7 @@ def surcharges_for(outlook: Outlook, patients: list[OpenPatient], kept: dict[str
 def price_of(outlook: Outlook, draft: State) -> float:
     """Of all that differs between the outlook's plan and a draft of it."""
     state, price = outlook.state, SMALLEST_GAIN
-    for unit in state.units.values():
+    for unit in state.changed_in(draft):
         route = draft.units[unit.id].route
         if route is unit.route:
             continue

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from math import cos, radians
 from typing import Generic, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -10,6 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..coverage.demand import demand_from
+from ..domain.places import flat
 from ..domain.region import Site
 from ..travel import Minutes, Travel
 from .rhythm import period_of, shares_by_period
@@ -75,10 +75,11 @@ class Demand:
         calls = [(c.received, c.location) for c in world.region.history if c.received and c.location]
         if len(calls) < POINTS or (self.points[0].lat is None and self.points[0].x is None):
             return None
-        squeeze = cos(radians(self.points[0].lat or 0.0))
-        _, nearest = KDTree([(point.east * squeeze, point.north) for point in self.points]).query(
-            [(place.east * squeeze, place.north) for _, place in calls]
+        points, places = (
+            np.array(flat(each, self.points[0])).view(np.float64).reshape(-1, 2)
+            for each in (self.points, [place for _, place in calls])
         )
+        _, nearest = KDTree(points).query(places)
         periods = np.array([period_of(received, world.zone) for received, _ in calls])
         return shares_by_period(periods, nearest, self.shares)
 

@@ -1,6 +1,7 @@
 """The planner of last resort: greedy, most urgent first. It needs no compiler and no OR-Tools."""
 
 from collections.abc import Callable
+from itertools import chain
 from math import inf
 
 from ..domain.apply.edit import Edit
@@ -14,7 +15,7 @@ from ..routing.solving import solve_live
 from .backups import advise_backups
 from .beds import Beds
 from .calm import surcharges_for
-from .nearby import narrowed
+from .nearby import ill_served, narrowed
 from .outlook import Outlook, World
 from .scenarios import empty_after, fresh_draft, plannable, proposal_between, scenario_after
 from .take_over import take_over
@@ -24,8 +25,12 @@ def propose(state: State, world: World, now: float) -> Proposal | None:
     """Plan each emergency at once, and anyone else whom the router has left past the grace period."""
     outlook = fresh_draft(Outlook(state, world, now))
     _leave_closed_roads(outlook, Edit(outlook.state, now, ""))
-    outlook = narrowed(outlook)
-    complete(outlook, lambda patient: patient.id in state.unit_of or due_at(state, world, patient) <= now)
+
+    def due(patient: OpenPatient) -> bool:
+        return patient.id in state.unit_of or due_at(state, world, patient) <= now
+
+    outlook = narrowed(outlook, chain(filter(due, outlook.state.waiting()), ill_served(outlook)))
+    complete(outlook, due)
     take_over(outlook)
     return with_backups(outlook, state, "most urgent first")
 
@@ -56,17 +61,10 @@ def complete(
     state = outlook.state
     edit = Edit(state, outlook.now, "")
     Beds(outlook, edit).find_missing()
-    if len(state.unit_of) == len(state.patients):
-        return
     for priority in PRIORITIES:
-        waiting = [
-            patient
-            for name, patient in state.patients.items()
-            if name not in state.unit_of
-            and patient.priority == priority
-            and outlook.wants_crew(patient)
-            and due(patient)
-        ]
+        waiting = [p for p in state.waiting() if p.priority == priority and outlook.wants_crew(p) and due(p)]
+        if not waiting:
+            continue
         if any(state.free_beds(name, priority) for name in state.hospitals):
             waiting = _insert(outlook, edit, waiting, last, bedless=False)
             release_lost_beds(edit)  # a scenario does not count beds by priority

@@ -13,7 +13,7 @@ from ..domain.places import Location
 from ..domain.state import State, Unit
 from ..travel import Minutes
 from .demand import demand_of
-from .nearby import is_large, points
+from .nearby import is_large, nearest
 from .outlook import Outlook, World
 from .readiness import readiness_of
 from .redeployment import Posts, redeployed
@@ -36,34 +36,31 @@ class Coverage(NamedTuple):
     gaps: list[Location]
 
 
-def propose(state: State, world: World, now: float) -> MoveUps | None:
-    """A post for each unit that has just come free, and whichever moves gain more than they cost."""
+def propose(state: State, world: World, now: float, gaps: bool = True) -> MoveUps | None:
+    """A post for each unit that has just come free, and whichever moves gain more than they cost.
+
+    Without `gaps`, a large fleet's units that have a post are left alone.
+    """
     if world.settings.coverage.model == "off" or not world.region.sites:
         return None
     outlook, demand = Outlook(state, world, now), demand_of(world)
-    if not (idle := outlook.idle()):
-        return None
+    idle = outlook.idle()
     posts = [demand.row.get(unit.post or "") for unit in idle]
-    asked = _worth_asking(outlook, idle, posts)
-    drives, may_go = (
-        np.zeros((len(idle), len(demand.places))),
-        np.zeros((len(idle), len(demand.places)), np.bool_),
-    )
-    drives[asked] = outlook.travel.matrix(
-        [outlook.position(idle[n]) for n in asked], list(demand.places.values())
-    )
-    may_go[asked] = _may_go(outlook, [idle[number] for number in asked])
-    allowed = np.where(may_go, drives, inf)
-    chosen = _choose(outlook, posts, drives, allowed)
-    if not chosen:
+    if not (asked := _worth_asking(outlook, idle, posts, gaps)):
+        return None
+    drives = outlook.travel.matrix([outlook.position(idle[n]) for n in asked], list(demand.places.values()))
+    allowed = np.where(_may_go(outlook, [idle[number] for number in asked]), drives, inf)
+    found = _choose(outlook, idle, posts, asked, drives, allowed)
+    if not (rows := [row for row, number in enumerate(asked) if found[number] != posts[number]]):
         return None
 
     # The same sites are filled whoever goes where, so send each unit to the nearest that it can.
-    movers, sites = list(chosen), list(chosen.values())
-    for mover in movers:
+    movers = [asked[row] for row in rows]
+    sites = [site for mover in movers if (site := found[mover]) is not None]
+    for row, mover in zip(rows, movers, strict=True):
         if (post := posts[mover]) is not None:
-            allowed[mover, post] = drives[mover, post]
-    _, order = linear_sum_assignment(allowed[np.ix_(movers, sites)])
+            allowed[row, post] = drives[row, post]
+    _, order = linear_sum_assignment(allowed[rows][:, sites])
     names = list(demand.places)
     moves = tuple(
         Move(idle[mover].id, names[sites[number]], idle[mover].post)
@@ -92,22 +89,23 @@ def calls_ahead(world: World, on_duty: int, hour: int) -> float:
     return max(_FLEET_SHARE_AHEAD * on_duty, _FEWEST_CALLS_AHEAD) * demand_of(world).busyness[hour]
 
 
-def _worth_asking(outlook: Outlook, idle: list[Unit], posts: Posts) -> list[int]:
+def _worth_asking(outlook: Outlook, idle: list[Unit], posts: Posts, gaps: bool) -> list[int]:
     """In a large fleet: the units with no post, and those near the places where one more would do most."""
-    if not is_large(outlook) or len(idle) <= _GAPS * _UNITS_A_GAP:
+    asked = [number for number, post in enumerate(posts) if post is None]
+    if not is_large(outlook) or (gaps and len(idle) <= _GAPS * _UNITS_A_GAP):
         return list(range(len(idle)))
+    if not gaps:
+        return asked
     [gains] = readiness_of(outlook.world)(outlook.travel).worth(outlook, [*posts, None], [len(posts)])
-    places = points(outlook, list(demand_of(outlook.world).places.values()))
-    gaps = places[np.argsort(-gains[: len(outlook.world.region.sites)], kind="stable")[:_GAPS]]
-    apart = np.abs(gaps[:, None] - points(outlook, [unit.location for unit in idle]))
-    near = apart.argsort(axis=1, kind="stable")[:, :_UNITS_A_GAP].ravel().tolist()
-    return sorted({*near, *(number for number, post in enumerate(posts) if post is None)})
+    sites = outlook.world.region.sites
+    neediest = np.argsort(-gains[: len(sites)], kind="stable")[:_GAPS].tolist()
+    return sorted({*asked, *nearest(outlook, idle, [sites[n].location for n in neediest], _UNITS_A_GAP)})
 
 
 def _may_go(outlook: Outlook, idle: list[Unit]) -> np.ndarray:
     """[unit, place]: within the crew's limit for the hour, and not back to a site that it left in it."""
     state, row = outlook.state, demand_of(outlook.world).row
-    allowed = np.tile([name in state.sites for name in row], (len(idle), 1))
+    allowed = np.array([[name in state.sites for name in row]]).repeat(len(idle), axis=0)
     for number, unit in enumerate(idle):
         if outlook.break_left_min(unit) or outlook.duty_left_min(unit) < 0:
             allowed[number] = False
@@ -121,25 +119,25 @@ def _may_go(outlook: Outlook, idle: list[Unit]) -> np.ndarray:
     return allowed
 
 
-def _choose(outlook: Outlook, posts: Posts, drives: Minutes, allowed: Minutes) -> dict[int, int]:
-    """Each mover's new place."""
+def _choose(
+    outlook: Outlook, idle: list[Unit], posts: Posts, asked: list[int], drives: Minutes, allowed: Minutes
+) -> Posts:
     world, settings = outlook.world, outlook.settings.coverage
     demand, readiness = demand_of(world), readiness_of(world)(outlook.travel)
     calls = calls_ahead(world, outlook.on_duty, world.hour(outlook.now))
     sites = (outlook.state.sites.get(name) for name in demand.places)
     room = np.array([inf if site is None or site.capacity is None else site.capacity for site in sites])
-    counted = {unit.id for unit in outlook.idle()}
+    counted = {unit.id for unit in idle}
     for unit in outlook.state.units.values():  # one that is off shift still takes up its place
-        if unit.idle and unit.id not in counted and unit.post in demand.row:
+        if unit.post in demand.row and unit.id not in counted and unit.idle:
             room[demand.row[unit.post]] -= 1
     prices = settings.drive_cost * np.minimum(allowed, _FAR) + np.where(allowed < inf, 0.0, inf)
-    for number, post in enumerate(posts):
-        if post is not None:
-            prices[number] += settings.move_cost
-            prices[number, post] = settings.drive_cost * min(drives[number, post], _FAR)
+    for row, number in enumerate(asked):
+        if (post := posts[number]) is not None:
+            prices[row] += settings.move_cost
+            prices[row, post] = settings.drive_cost * min(drives.item(row, post), _FAR)
 
     def worth(placed: Sequence[int | None], asked: Sequence[int]) -> Minutes:
         return calls * readiness.worth(outlook, placed, asked)
 
-    found = redeployed(posts, worth, prices, room, _DEEPEST_MOVES * settings.move_cost)
-    return {number: new for number, new in enumerate(found) if new is not None and new != posts[number]}
+    return redeployed(posts, asked, worth, prices, room, _DEEPEST_MOVES * settings.move_cost)

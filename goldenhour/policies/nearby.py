@@ -1,19 +1,26 @@
-"""In a large fleet, the few units that could matter. They are picked as the crow flies, then timed."""
+"""In a large fleet, the few patients and units that could matter, so that work follows what has changed.
 
-from collections.abc import Sequence
+Units are picked as the crow flies, and then timed.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from math import cos, radians
+from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..domain.places import Location
+from ..domain.places import Location, flat
 from ..domain.route_rules import crew_fault
-from ..domain.state import OpenPatient, Unit
+from ..domain.state import OpenPatient, State, Unit
 from .outlook import Outlook
 
-LARGE_FLEET = 60  # on duty. A smaller one is looked at whole
-_FREE, _BUSY = 10, 4  # for each patient: enough that a river or a motorway cannot hide the quickest
+LARGE_FLEET = 60  # a smaller one is looked at whole
+TIMED = 12  # idle units for each patient: enough that a river or a motorway seldom hides the quickest
+_KEPT, _SOON_FREE, _BUSY = 3, 3, 8
+_LONG_DRIVE_MIN = 10.0  # beyond it, even a crew in the middle of a job may be sooner
+_JOB_MIN = 120.0
+_UNITS_A_PATIENT = 5  # with fewer, picking costs more than it saves
 _CLEARLY_NEARER = 0.7
 
 Points = NDArray[np.complex128]
@@ -21,75 +28,154 @@ Points = NDArray[np.complex128]
 
 def is_large(outlook: Outlook) -> bool:
     """A supplied matrix need have nothing to do with distance."""
-    return outlook.on_duty > LARGE_FLEET and outlook.settings.travel.kind != "matrix"
+    fleet = len(outlook.state.units)
+    if fleet <= LARGE_FLEET or outlook.settings.travel.kind == "matrix":
+        return False
+    return fleet - len(outlook.world.rostered) > LARGE_FLEET or outlook.on_duty > LARGE_FLEET
 
 
-def points(outlook: Outlook, places: Sequence[Location]) -> Points:
-    """On one flat map, in no particular unit."""
-    squeeze = cos(radians(next(iter(outlook.state.units.values())).location.lat or 0.0))
-    return np.array([complex(place.east * squeeze, place.north) for place in places], np.complex128)
-
-
-def narrowed(outlook: Outlook, turning: bool = False) -> Outlook:
-    """With the units near those whom no crew has set off for, and with `turning` near a crew to relieve."""
+def has_units_to_spare(outlook: Outlook) -> bool:
     state = outlook.state
+    if state.objective != "response" or not is_large(outlook):
+        return False
+    return _UNITS_A_PATIENT * len(unreached(state)) <= len(outlook.idle())
+
+
+def unreached(state: State) -> list[OpenPatient]:
+    """Those whom no crew has set off for."""
+    return [
+        *state.waiting(),
+        *(patient for unit in state.unsettled() for patient in planned_for(state, unit)),
+    ]
+
+
+def ill_served(outlook: Outlook, freed: Sequence[Unit] | None = None) -> Iterator[OpenPatient]:
+    """Planned patients who wait behind other work, or on a unit that an idle one is clearly nearer than."""
+    state, next_up = outlook.state, []
+    for unit in state.unsettled():
+        planned = planned_for(state, unit)
+        ready = unit.uncommitted and not unit.lapse and not unit.assisting and outlook.counts_on(unit)
+        yield from planned[ready:]
+        if ready and planned:
+            next_up.append(unit)
+    yield from _beaten(outlook, next_up, freed)
+
+
+def worth_a_look(outlook: Outlook, since: State | None) -> Iterator[OpenPatient]:
+    """Those whom the router may now do better for than it could `since` an earlier state, if any."""
+    state = outlook.state
+    if since is None or (since.closures, "response") != (state.closures, state.objective):
+        freed = None
+        yield from unreached(state)
+    else:
+        freed = [u for u in outlook.idle() if not ((was := since.units.get(u.id)) and was.idle)]
+        yield from (p for p in unreached(state) if p.id not in state.unit_of or _is_news(p, state, since))
+        yield from ill_served(outlook, freed)
+    going = [unit for unit in state.units.values() if unit.status == "en_route" and unit.attending]
+    yield from _beaten(outlook, going, freed)
+
+
+def narrowed(outlook: Outlook, patients: Iterable[OpenPatient], only_idle: bool = False) -> Outlook:
+    """With the units that have these patients, and those near them. A small fleet's are never read."""
     if not is_large(outlook):
         return outlook
-    units, considered = outlook.in_service(), set[str]()
-    asking = [
-        each for each in state.patients.values() if each.id not in state.unit_of and outlook.wants_crew(each)
-    ]
-    free: list[Unit] = []
-    going: list[Unit] = []
-    busy: list[Unit] = []
-    for unit in units:
-        attending = unit.attending
-        (
-            free if unit.uncommitted and not unit.lapse else going if unit.status == "en_route" else busy
-        ).append(unit)
-        for stop in unit.route:
-            if stop.patient != attending and not (stop.hospital or stop.assists):
-                asking.append(state.patients[stop.patient])
-                considered.add(unit.id)
-    if len(asking) * _FREE > 2 * len(units):
+    state = outlook.state
+    asking = {each.id: each for each in patients if each.id in state.unit_of or outlook.wants_crew(each)}
+    if len(asking) * _UNITS_A_PATIENT > len(state.units):
         return outlook
-    at_free = points(outlook, [_roughly(outlook, unit) for unit in free])
-    if turning and free:
-        for unit in _beaten(outlook, going, at_free):
-            asking.append(state.patients[unit.attending or ""])
-            considered.add(unit.id)
+    considered = {state.unit_of.get(name) for name in asking} | {each.pinned_unit for each in asking.values()}
     if asking:
-        ends = [outlook.place(unit.route[-1]) if unit.route else unit.location for unit in busy]
-        groups = (
-            (free, at_free, _FREE),
-            (going, points(outlook, [unit.location for unit in going]), _BUSY),
-            (busy, points(outlook, ends), _BUSY),
-        )
-        for patient in asking:
-            considered.update(filter(None, [patient.pinned_unit]))
-            for group, places, count in groups:
-                considered.update(_nearest(outlook, patient, group, places, count))
-    return outlook.considering(considered)
+        idle = _Crowd(outlook, outlook.idle())
+        for patient in asking.values():
+            if (place := patient.location) is not None and not patient.pinned_unit:
+                quickest, minutes = _quickest(outlook, patient, place, idle, len(asking))
+                within = idle.between(quickest[0], place) if minutes < _LONG_DRIVE_MIN else inf
+                others = () if only_idle else _at_work(outlook, patient, place, within)
+                considered.update(unit.id for unit in (*quickest, *others))
+    return outlook.considering(sorted(name for name in considered if name in state.units and name))
 
 
-def _roughly(outlook: Outlook, unit: Unit) -> Location:
-    """One that has said nothing since it set off for its site may well be there."""
-    return outlook.position(unit) if unit.heading and unit.position_at <= unit.since else unit.location
+def nearest(outlook: Outlook, units: Sequence[Unit], places: Sequence[Location], count: int) -> list[int]:
+    """The positions among `units` of so many round each place."""
+    crowd = _Crowd(outlook, units)
+    return sorted({n for place in places for n in crowd.apart(place).argsort(kind="stable")[:count].tolist()})
 
 
-def _beaten(outlook: Outlook, going: list[Unit], at_free: Points) -> list[Unit]:
-    """The crews on their way that a free unit is clearly nearer than."""
-    going = [unit for unit in going if unit.attending]
-    scenes = points(outlook, [outlook.place(unit.route[0]) for unit in going])
-    own = np.abs(points(outlook, [unit.location for unit in going]) - scenes)
-    nearer = np.abs(scenes[:, None] - at_free).min(axis=1) < _CLEARLY_NEARER * own
-    return [unit for unit, beaten in zip(going, nearer.tolist(), strict=True) if beaten]
+class _Crowd:
+    """Units on a flat map. One that has said nothing since it set off may be anywhere on its way."""
+
+    def __init__(self, outlook: Outlook, units: Sequence[Unit]) -> None:
+        self.units, self._middle = units, next(iter(outlook.state.units.values())).location
+        self._starts = self.points([unit.location for unit in units])
+        self._unheard = [n for n, u in enumerate(units) if u.heading and u.position_at <= u.since]
+        self._unheard = [n for n in self._unheard if units[n].heading != units[n].location]
+
+    def points(self, places: Sequence[Location]) -> Points:
+        return np.array(flat(places, self._middle), np.complex128)
+
+    def apart(self, place: Location) -> NDArray[np.float64]:
+        offsets = flat([place], self._middle)[0] - self._starts
+        if unheard := self._unheard:
+            ways = self.points([self.units[n].heading or place for n in unheard]) - self._starts[unheard]
+            offsets[unheard] -= ways * np.nan_to_num((offsets[unheard] / ways).real).clip(0, 1)
+        return np.abs(offsets)
+
+    def able(self, patient: OpenPatient, place: Location, within: float = inf) -> Iterator[Unit]:
+        """Nearest first."""
+        apart = self.apart(place)
+        order = apart.argsort(kind="stable")[: np.count_nonzero(apart <= within)].tolist()
+        return (self.units[n] for n in order if crew_fault(self.units[n], patient) is None)
+
+    def between(self, unit: Unit, place: Location) -> float:
+        here, there = flat([unit.location, place], self._middle)
+        return abs(here - there)
 
 
-def _nearest(
-    outlook: Outlook, patient: OpenPatient, units: list[Unit], places: Points, count: int
-) -> list[str]:
-    if patient.location is None:
-        return []
-    order = np.abs(places - points(outlook, [patient.location])).argsort(kind="stable").tolist()
-    return list(islice((units[n].id for n in order if crew_fault(units[n], patient) is None), count))
+def _quickest(
+    outlook: Outlook, patient: OpenPatient, place: Location, idle: _Crowd, rivals: int
+) -> tuple[list[Unit], float]:
+    """A few idle units in order, and the first one's drive."""
+    if not (units := list(islice(idle.able(patient, place), TIMED + rivals - 1))):
+        return [], inf
+    drives = outlook.travel_to(patient).matrix([outlook.position(unit) for unit in units], [place])[:, 0]
+    order = [units[number] for number in drives.argsort(kind="stable").tolist()]
+    # One that is resting, or near the end of its shift, may be passed over.
+    sure = [
+        n
+        for n, unit in enumerate(order)
+        if not outlook.break_left_min(unit) and outlook.duty_left_min(unit) > _JOB_MIN
+    ]
+    return order[: sure[_KEPT + rivals]] if len(sure) > _KEPT + rivals else order, float(drives.min())
+
+
+def _at_work(outlook: Outlook, patient: OpenPatient, place: Location, within: float) -> Iterator[Unit]:
+    """The units `within` a distance that could soon be turned or free; with no limit, whatever they do."""
+    later = ("on_scene", "transporting") if within < inf else ()
+    units = [
+        u
+        for u in outlook.state.units.values()
+        if u.status not in later and (u.status != "available" or u.route)
+    ]
+    able = _Crowd(outlook, units).able(patient, place, within)
+    return islice(filter(outlook.counts_on, able), _SOON_FREE if later else _BUSY)
+
+
+def planned_for(state: State, unit: Unit) -> list[OpenPatient]:
+    visits = (stop.patient for stop in unit.route if not (stop.hospital or stop.assists))
+    return [state.patients[name] for name in visits if name != unit.attending]
+
+
+def _is_news(patient: OpenPatient, state: State, since: State) -> bool:
+    name = patient.id
+    return since.patients.get(name) is not patient or since.unit_of.get(name) != state.unit_of.get(name)
+
+
+def _beaten(outlook: Outlook, holders: list[Unit], freed: Sequence[Unit] | None) -> Iterator[OpenPatient]:
+    """The next patients of these units, where one of the `freed`, or else any idle, is clearly nearer."""
+    if holders and (rivals := outlook.idle() if freed is None else freed):
+        crowd = _Crowd(outlook, rivals)
+        scenes = crowd.points([outlook.place(unit.route[0]) for unit in holders])
+        own = np.abs(crowd.points([unit.location for unit in holders]) - scenes)
+        best = np.abs(scenes[:, None] - crowd.points([unit.location for unit in rivals])).min(axis=1)
+        for number in np.flatnonzero(best < _CLEARLY_NEARER * own).tolist():
+            yield outlook.state.patients[holders[number].route[0].patient]

@@ -1,7 +1,6 @@
 """What a state means at one moment: where units are, when they come free, how urgent each wait has become."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
-from copy import copy
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from math import exp, inf, isfinite, log1p
 from typing import NamedTuple
@@ -47,22 +46,29 @@ class Outlook:
         self.now = now
         self.settings = world.settings
         self.travel = world.travel.under(tuple(state.closures.values()), world.hour(now))
-        self.considered: Container[str] | None = None  # the units that planners look at, if not all
+        self.considered: Collection[str] | None = None  # the units that planners look at, if not all
         self._positions: dict[str, Location] = {}
 
     def on(self, state: State) -> "Outlook":
         """The same moment, for a draft of the state."""
-        twin = copy(self)  # a draft differs in its routes alone, so what is known of its units still holds
-        twin.state = state
+        # A draft differs in its routes alone, so what is known of its units still holds.
+        twin = Outlook.__new__(Outlook)
+        vars(twin).update(vars(self), state=state)
         return twin
 
-    def considering(self, units: Container[str] | None) -> "Outlook":
-        twin = copy(self)
+    def considering(self, units: Collection[str] | None) -> "Outlook":
+        twin = self.on(self.state)
         twin.considered = units
         return twin
 
     def considers(self, unit: Unit) -> bool:
         return self.considered is None or unit.id in self.considered
+
+    def candidates(self) -> list[Unit]:
+        """The units that are looked at, and can be counted on."""
+        if self.considered is None:
+            return self.in_service()
+        return list(filter(self.counts_on, map(self.state.units.__getitem__, self.considered)))
 
     @cached_property
     def queues(self) -> dict[str, Queue]:
@@ -258,23 +264,19 @@ class Outlook:
         return travel.pace.rest_of(self.travel.pace.reach(quiet_min), driven)
 
     def in_service(self) -> list[Unit]:
-        """The units that can be counted on."""
-        return [self.state.units[name] for name in self._in_service]
+        return list(filter(self.counts_on, self.state.units.values()))
 
-    @property
-    def on_duty(self) -> int:
-        return len(self._in_service)
+    def counts_on(self, unit: Unit) -> bool:
+        if unit.status == "out_of_service" or unit.leaving or unit.lapse == "silent":
+            return False
+        if unit.status == "en_route" and self.state.off_the_map(unit):
+            return False
+        return unit.id not in self.world.rostered or self.duty_left_min(unit) > -inf
 
     @cached_property
-    def _in_service(self) -> list[str]:
-        state, rostered = self.state, self.world.rostered
-        return [
-            unit.id
-            for unit in state.units.values()
-            if unit.status != "out_of_service"
-            and not (unit.leaving or unit.lapse == "silent" or state.off_the_map(unit))
-            and (unit.id not in rostered or duty_ends(state, self.world, unit, self.now) is not None)
-        ]
+    def on_duty(self) -> int:
+        return len(self.in_service())
 
     def idle(self) -> list[Unit]:
-        return [unit for unit in self.in_service() if unit.idle and not unit.lapse]
+        free = [u for u in self.state.units.values() if u.status == "available" and not u.lapse]
+        return [unit for unit in free if unit.idle and self.counts_on(unit)]

@@ -1,60 +1,38 @@
 """A state as people and other systems read it: stops with ETAs, flags, and a reason for everyone unserved."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from math import inf
 
 from ..domain.live_plan import (
     CancelledCall,
     LiveHospital,
-    LivePatient,
     LivePlan,
-    LiveRoute,
-    LiveStop,
-    LiveUnit,
 )
 from ..domain.places import Location
 from ..domain.plan import Unserved
-from ..domain.route_rules import committed_stops, crew_fault
-from ..domain.state import OpenPatient, Stage, State, Unit
+from ..domain.route_rules import crew_fault
+from ..domain.state import OpenPatient, State
 from ..routing import score
+from .cards import Cards, live_patient
 from .flags import Flags
-from .outlook import Outlook, Timeline
+from .nearby import is_large
+from .outlook import Outlook
 from .queues import Queue
 from .scenarios import fresh_draft, open_scenario, plan_after, plannable
 
 NOT_YET_PLANNED = "waiting for a planner"
 BOOKED = "booked for later: a unit is advised nearer the time"
-STALE_POSITION_MIN = 3.0
 _CANCELLED_SHOWN = 20
 _QUEUE_TOLD_MIN = 5.0
-LEGS_DRAWN = 3  # later legs will change before anyone drives them
 
 
-def live_plan(outlook: Outlook, objective_value: float = 0.0) -> LivePlan:
-    state = outlook.state
-    units = list(state.units.values())
-    timelines = outlook.timelines(units)
-    flags: dict[str, list[str]] = {}
-    sooner: dict[str, float] = {}
-    for unit, timeline in zip(units, timelines, strict=True):
-        if (name := unit.assisting) and not unit.lapse:
-            sooner[name] = min(sooner.get(name, inf), state.after(outlook.now, timeline.arrivals[0]))
-    routes = [
-        _route(outlook, u, timeline, sooner, flags)
-        for u, timeline in zip(units, timelines, strict=True)
-        if u.route
-    ]
-    planned = {stop.patient for unit in units for stop in unit.route if not stop.assists}
-    arrivals = {
-        stop.patient: minutes
-        for unit, timeline in zip(units, timelines, strict=True)
-        for stop, minutes in zip(unit.route, timeline.arrivals, strict=True)
-        if not (stop.assists or stop.hospital)
-    }
-    raised = Flags(outlook)
+def live_plan(outlook: Outlook, objective_value: float = 0.0, kept: Cards | None = None) -> LivePlan:
+    state, cards = outlook.state, (kept or Cards()).of(outlook)
+    planned = {stop.patient for unit in state.units.values() for stop in unit.route if not stop.assists}
+    patients, flags = {each.id: each for card in cards for each in card.patients}, Flags(outlook)
+    patients |= {p.id: live_patient(outlook, p, flags.of_patient(p, None)) for p in state.waiting()}
     hospitals = tuple(_hospital(outlook, name) for name in state.hospitals)
-    why = _Reasons(outlook, [timeline.places[0] for timeline in timelines])
+    why = _Reasons(outlook, [card.unit.location for card in cards])
     revision = state.revision
     return LivePlan(
         region=state.region,
@@ -64,18 +42,12 @@ def live_plan(outlook: Outlook, objective_value: float = 0.0) -> LivePlan:
         source=revision.source,
         reason=revision.reason,
         changes=revision.changes,
-        routes=tuple(routes),
+        routes=tuple(card.route for card in cards if card.route),
         unserved=tuple(
             Unserved(p.id, why.unserved(p)) for p in state.patients.values() if p.id not in planned
         ),
-        patients=tuple(
-            _patient(outlook, each, [*raised.of_patient(each, arrivals.get(name)), *flags.get(name, ())])
-            for name, each in state.patients.items()
-        ),
-        units=tuple(
-            _unit(outlook, u, timeline.places[0], raised.of_unit(u))
-            for u, timeline in zip(units, timelines, strict=True)
-        ),
+        patients=tuple(map(patients.__getitem__, state.patients)),
+        units=tuple(card.unit for card in cards),
         hospitals=hospitals,
         closures=tuple(state.closures.values()),
         objective_value=objective_value,
@@ -87,8 +59,10 @@ def live_plan(outlook: Outlook, objective_value: float = 0.0) -> LivePlan:
 
 
 def objective_value(outlook: Outlook) -> float:
-    """The region's objective over the work that can still be changed."""
+    """The region's objective over the work that can still be changed: in a large fleet, not yet begun."""
     outlook = fresh_draft(outlook)
+    if is_large(outlook):
+        outlook = outlook.considering([unit.id for unit in outlook.state.unsettled()])
     scenario, kept = open_scenario(outlook)
     if not scenario.patients or not scenario.ambulances:
         return 0.0
@@ -96,86 +70,6 @@ def objective_value(outlook: Outlook) -> float:
     if scenario.objective.kind == "survivors":
         return len(scenario.patients) - missed
     return cost if cost < inf else 0.0
-
-
-def _route(
-    outlook: Outlook, unit: Unit, timeline: Timeline, sooner: dict[str, float], flags: dict[str, list[str]]
-) -> LiveRoute:
-    """`sooner` is when a back-up stops a patient's clock. What the route shows is added to `flags`."""
-    state = outlook.state
-    committed = committed_stops(state, unit)
-    stops = []
-    for position, (stop, minutes) in enumerate(zip(unit.route, timeline.arrivals, strict=True)):
-        patient = state.patients[stop.patient]
-        target = outlook.deliver_target(patient) if stop.hospital else outlook.reach_target(patient)
-        there = position == 0 and unit.status == "on_scene" and committed
-        eta = unit.since if there else state.after(outlook.now, minutes)
-        first = eta if stop.hospital else min(eta, patient.reached_at or inf, sooner.get(patient.id, inf))
-        late = target is not None and state.minutes(patient.wanted_at, first) > target
-        if not stop.assists and (minutes == inf or late):
-            flags.setdefault(patient.id, []).append("late" if minutes < inf else "unreachable")
-        if stop.no_bed or (stop.action == "treat" and patient.may_ride and not stop.assists):
-            flags.setdefault(patient.id, []).append("no_hospital")
-        soon, then = (round(minutes, 2), round(eta, 1)) if minutes < inf else (None, None)
-        stops.append(
-            LiveStop(
-                stop.action,
-                stop.patient,
-                stop.hospital,
-                soon,
-                then,
-                position < committed,
-                late,
-                stop.assists,
-                stop.no_bed,
-            )
-        )
-    line = timeline.places[:1]
-    for start, end in pairwise(timeline.places[: LEGS_DRAWN + 1]):
-        line += outlook.travel.path(start, end)[1:]
-    return LiveRoute(unit.id, tuple(stops), tuple(line))
-
-
-def _patient(outlook: Outlook, patient: OpenPatient, flags: Sequence[str]) -> LivePatient:
-    state = outlook.state
-    stage = _furthest_stage(state, patient.id)
-    reach, deliver = outlook.reach_target(patient), outlook.deliver_target(patient)
-    return LivePatient(
-        patient.id,
-        patient.call,
-        patient.priority,
-        stage,
-        patient.received,
-        patient.location,
-        patient.triage,
-        patient.rule,
-        patient.transport,
-        state.unit_of.get(patient.id),
-        None if reach is None else state.after(patient.wanted_at, reach),
-        None if deliver is None else state.after(patient.wanted_at, deliver),
-        patient.pinned_unit,
-        patient.hospital,
-        tuple(dict.fromkeys(flags)),
-        patient.maybe_same_as,
-        patient.skills,
-        patient.specialities,
-        patient.address,
-        patient.notes,
-        patient.units,
-        state.backups.get(patient.id, ()),
-        patient.grade,
-        patient.booked_for if patient.is_booked else None,
-    )
-
-
-def _furthest_stage(state: State, patient: str) -> Stage:
-    stage = state.stage(patient)
-    for name in state.backups.get(patient, ()) if stage not in ("on_scene", "on_board") else ():
-        if (unit := state.units[name]).attending and unit.status == "on_scene":
-            return "on_scene"
-        if unit.attending and not unit.lapse:
-            stage = "en_route"
-    return stage
 
 
 def _hospital(outlook: Outlook, name: str) -> LiveHospital:
@@ -216,32 +110,6 @@ def restorable(state: State) -> tuple[CancelledCall, ...]:
             patient.call, CancelledCall(patient.call, patient.priority, kept.at, patient.address, into)
         )
     return tuple(calls.values())
-
-
-def _unit(outlook: Outlook, unit: Unit, position: Location, flags: tuple[str, ...]) -> LiveUnit:
-    silent = outlook.state.minutes(max(unit.position_at, unit.since), outlook.now)
-    driving = unit.status in ("en_route", "transporting") or unit.heading not in (None, unit.location)
-    stale = bool(unit.lapse) or (driving and silent > STALE_POSITION_MIN)
-    duty_left = outlook.duty_left_min(unit)
-    return LiveUnit(
-        unit.id,
-        "out_of_service" if "off_shift" in flags else unit.status,
-        position,
-        unit.since,
-        unit.position_at,
-        stale,
-        unit.patient,
-        unit.on_board,
-        unit.home,
-        unit.post,
-        unit.seats,
-        unit.skills,
-        flags,
-        round(outlook.state.after(outlook.now, duty_left), 1) if abs(duty_left) < inf else None,
-        unit.break_until if unit.break_until > outlook.now else None,
-        unit.borrowed,
-        unit.lender,
-    )
 
 
 class _Reasons:

@@ -23,7 +23,7 @@ _BLUR = 0.1  # of r1: a drive that just makes it on paper is often late on the r
 _UNLIKELY, _LIKELY = 0.02, 0.75
 _DRAWS = 4000
 
-Counts = NDArray[np.float32]
+Small = NDArray[np.float32]
 
 
 class Readiness(Protocol):
@@ -56,38 +56,44 @@ class _DoubleStandard:
 
     def __init__(self, world: World, travel: Travel, above: Readiness | None = None) -> None:
         self._demand, model = demand_of(world), model_from(world.settings, "dsm")
-        self._near = (self._demand.minutes(travel) <= (model.r1_min or 0.0)).astype(np.float32)
-        quietly = travel.matrix(
-            list(self._demand.places.values()), self._demand.points
-        )  # r2 is the urgent target
-        self._reach = (quietly <= (model.r2_min or 0.0)).astype(np.float32)
+        self._near = _by_point(self._demand.minutes(travel) <= (model.r1_min or 0.0))
+        quietly = travel.matrix(list(self._demand.places.values()), self._demand.points)
+        self._reach = _by_point(quietly <= (model.r2_min or 0.0))  # r2 is the urgent target
+        self._alike = np.full(len(self._reach), 1 / max(len(self._reach), 1), np.float32)
         self._alpha, self._above, settings = world.settings.coverage.alpha, above, world.settings.coverage
         self._floor_price = settings.floor_cost * _late_price(world)
         # A second unit matters when the first is taken.
         self._twice_price = settings.taken_share * _late_price(world)
 
     def worth(self, outlook: Outlook, posts: Sequence[int | None], asked: Sequence[int]) -> Minutes:
+        from .worths import gained  # late, since a service should not wait for the compiler to load
+
         shares = self._demand.shares_at(outlook.now).astype(np.float32)
-        counted = [*posts, *(place for place, chance in _coming_free(outlook) if chance > _LIKELY)]
-        near, reach = (self._others(within, counted, asked) for within in (self._near, self._reach))
-        covered = ((near > 0) @ shares)[:, None] + ((near == 0) * shares) @ self._near.T
-        reached = (reach == 0).astype(np.float32) @ self._reach.T / len(shares)  # each district counts alike
-        alone = ((near > 0) @ shares)[:, None]
-        floor: Minutes = self._floor_price * (
-            reached + np.minimum(covered, self._alpha) - np.minimum(alone, self._alpha)
-        )
+        counted = [post for post in posts if post is not None]
+        counted += [place for place, chance in _coming_free(outlook) if chance > _LIKELY]
+        units = np.bincount(np.array(counted, np.int64), minlength=self._near.shape[1]).astype(np.float32)
+        own = _own(posts, asked)
+
+        def gains(within: Small, shares: Small, others: int) -> Small:
+            found = np.zeros((len(own), len(units) + 1), np.float32)
+            gained(within, within @ units, shares, own, others, found)
+            return found
+
+        first = gains(self._near, shares, 0)
+        short = np.maximum(self._alpha - shares.sum() + first[:, -1:], 0.0)
+        reached = gains(self._reach, self._alike, 0)[:, :-1]  # each district counts alike
+        floor: Minutes = self._floor_price * (reached + np.minimum(first[:, :-1], short))
         if self._above is not None:
             return floor + self._above.worth(outlook, posts, asked)
-        twice: Minutes = self._twice_price * ((near == 1) * shares) @ self._near.T
-        return floor + twice
+        return floor + self._twice_price * gains(self._near, shares, 1)[:, :-1]
 
-    @staticmethod
-    def _others(within: Counts, posts: Sequence[int | None], asked: Sequence[int]) -> Counts:
-        """[unit asked about, point]: how many of the other units are within the radius."""
-        everyone = within[[post for post in posts if post is not None]].sum(axis=0)
-        posted = np.array([posts[number] is not None for number in asked], np.float32)[:, None]
-        counts: Counts = everyone - posted * within[[posts[number] or 0 for number in asked]]
-        return counts
+
+def _by_point(by_place: NDArray[np.bool_]) -> Small:
+    return np.ascontiguousarray(by_place.T, np.float32)
+
+
+def _own(posts: Sequence[int | None], asked: Sequence[int]) -> NDArray[np.int64]:
+    return np.array([-1 if (post := posts[number]) is None else post for number in asked], np.int64)
 
 
 class _Classic:
@@ -140,31 +146,23 @@ class _ExpectedResponse:
             + np.maximum(radii - r1_min, 0.0)
             + (self._settings.late_cost * r1_min + chance_price(world.settings)) * late
         )
-        self._prices, self._demand = np.diff(cost, append=cost[-1]).astype(np.float32)[:, None], demand
-        rings = np.searchsorted((radii[1:] + radii[:-1]) / 2, minutes)
-        self._cells = rings * minutes.shape[1] + np.arange(minutes.shape[1])  # by place, into the prices
+        self._prices, self._demand = np.diff(cost, append=cost[-1]).astype(np.float32), demand
+        self._rings = np.ascontiguousarray(np.searchsorted((radii[1:] + radii[:-1]) / 2, minutes).T, np.uint8)
 
     def worth(self, outlook: Outlook, posts: Sequence[int | None], asked: Sequence[int]) -> Minutes:
-        taken = self._settings.taken_share
-        units = [(post, 1.0) for post in posts if post is not None] + _coming_free(outlook)
-        prices = self._prices * self._demand.shares_at(outlook.now).astype(np.float32)
-        absent = np.ones(prices.size, np.float32)
-        gone: dict[int, float] = {}
-        for row, chance in units:
-            gone[row] = gone.get(row, 1.0) * (1 - (1 - taken) * chance)
-        for row, chance in gone.items():
-            absent[self._cells[row]] *= chance
-        paid = absent.reshape(prices.shape).cumprod(axis=0) * prices
-        outwards = np.ascontiguousarray(paid[::-1].cumsum(axis=0)[::-1], np.float32).take(self._cells)
-        extra = outwards.sum(axis=1)
-        # Without the unit itself, more is paid wherever it was inside the ring.
-        own = {
-            post: extra + (1 / taken - 1) * np.minimum(outwards, outwards[post]).sum(axis=1)
-            for post in {posts[number] for number in asked}
-            if post is not None
-        }
-        rows = [extra if (post := posts[number]) is None else own[post] for number in asked]
-        return (1 - taken) * np.array(rows, np.float64)
+        from .worths import by_rings
+
+        taken, absent = self._settings.taken_share, [1.0] * self._rings.shape[1]
+        for post in posts:
+            if post is not None:
+                absent[post] *= taken
+        for place, chance in _coming_free(outlook):
+            absent[place] *= 1 - (1 - taken) * chance
+        shares = self._demand.shares_at(outlook.now).astype(np.float32)
+        found = np.zeros((len(asked) + 1, len(absent)), np.float32)
+        own = _own(posts, asked)
+        by_rings(self._rings, self._prices, shares, np.array(absent, np.float32), own, taken, found)
+        return found[:-1].astype(np.float64)
 
 
 @lru_cache(1)  # a search asks at each step
@@ -173,8 +171,9 @@ def _coming_free(outlook: Outlook) -> list[tuple[int, float]]:
     row, ahead_min = demand_of(outlook.world).row, outlook.settings.coverage.look_ahead_min
     chances = (
         (row[unit.hospital], outlook.chance_free(unit, ahead_min))
-        for unit in outlook.in_service()
+        for unit in outlook.state.units.values()
         if unit.status == "at_hospital"
+        and outlook.counts_on(unit)
         and not unit.route
         and unit.hospital in row
         and outlook.duty_left_min(unit) > ahead_min

@@ -16,18 +16,24 @@ _MOST_STEPS = 40
 _ROUNDING = 1e-3
 
 
-def redeployed(posts: Posts, worth: Worth, prices: Minutes, room: Minutes, deepest: float) -> Posts:
-    """The placement whose worth, less the prices, is the highest found.
+def redeployed(
+    posts: Posts, asked: list[int], worth: Worth, prices: Minutes, room: Minutes, deepest: float
+) -> Posts:
+    """The placement whose worth, less the prices, is the highest found by moving those `asked`.
 
-    `prices` are by unit and place, and infinite where a unit may not go. `room` is by place. A step that
+    `prices` are by unit asked and place, and infinite where it may not go. `room` is by place. A step that
     loses less than `deepest` is tried, since two moves may gain where neither does alone.
     """
-    posts = _posted(list(posts), worth, prices, room)
-    movers = [u for u in np.flatnonzero(np.isfinite(prices).sum(axis=1) > 1).tolist() if posts[u] is not None]
+    just_one_to_post = len(asked) == 1 and posts[asked[0]] is None
+    posts = _posted(list(posts), asked, worth, prices, room)
+    rows = [
+        n for n in np.flatnonzero(np.isfinite(prices).sum(axis=1) > 1).tolist() if posts[asked[n]] is not None
+    ]
+    movers, prices = [asked[row] for row in rows], prices[rows]
     best, gained, best_gained, best_step = list(posts), 0.0, 0.0, 0
     barred_until = np.zeros((len(movers), len(room)))
-    for step in range(1, _MOST_STEPS + 1) if movers else ():
-        values = worth(posts, movers) - prices[movers]
+    for step in range(1, _MOST_STEPS + 1) if movers and not just_one_to_post else ():
+        values = worth(posts, movers) - prices
         own = np.arange(len(movers)), np.array([posts[unit] for unit in movers])
         gains = np.where(_has_room(posts, room), values - values[own][:, None], -inf)
         gains[own] = -inf
@@ -44,16 +50,16 @@ def redeployed(posts: Posts, worth: Worth, prices: Minutes, room: Minutes, deepe
     return best
 
 
-def _posted(posts: Posts, worth: Worth, prices: Minutes, room: Minutes) -> Posts:
+def _posted(posts: Posts, asked: list[int], worth: Worth, prices: Minutes, room: Minutes) -> Posts:
     """Each unit that has no post gets one, the best first."""
-    while True:
-        open_to = np.isfinite(prices) & _has_room(posts, room)
-        asked = [unit for unit, post in enumerate(posts) if post is None and open_to[unit].any()]
-        if not asked:
-            return posts
-        values = np.where(open_to[asked], worth(posts, asked) - prices[asked], -inf)
-        unit, place = divmod(int(values.argmax()), len(room))
-        posts[asked[unit]] = place
+    while rows := [row for row, unit in enumerate(asked) if posts[unit] is None]:
+        values = worth(posts, [asked[row] for row in rows]) - prices[rows]
+        values[:, ~_has_room(posts, room)] = -inf
+        row, place = divmod(int(values.argmax()), len(room))
+        if values[row, place] == -inf:
+            break
+        posts[asked[rows[row]]] = place
+    return posts
 
 
 def _has_room(posts: Posts, room: Minutes) -> np.ndarray:

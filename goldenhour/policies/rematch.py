@@ -18,15 +18,16 @@ from ..domain.state import State, Unit
 from ..travel import Minutes
 from .appraisal import delivery_cost, expected_cost, wait_cost
 from .calm import leaving_price, matching_price, next_job_price, overtime_price, price_of
+from .nearby import planned_for
 from .outlook import Outlook
 from .reserve import reserve_values
-from .scenarios import empty_after, plannable
+from .scenarios import empty_after, plannable, rerouted
 from .take_over import DOUBT_MIN, take_over
 
 Trip = tuple[Stop, ...]
 
 _GROUPS_JUDGED = 3  # the rest wait for the next round
-_BACKLOG_A_UNIT = 2
+_MOST_A_UNIT = 2  # planned patients. Beyond it, who goes next matters less than the order of them all
 _MOBILE = ("available", "en_route")
 _RULED_OUT = 1e15
 
@@ -46,7 +47,7 @@ class _Opening(NamedTuple):
 def rematch(outlook: Outlook) -> State:
     """A draft with the better matches, or the outlook's own state if there are none."""
     state = outlook.state
-    if state.objective != "response" or not _could_help(outlook):
+    if state.objective != "response" or outlook.considered == [] or not _could_help(outlook):
         return state
     openings = _openings(outlook)
     held = [number for number, opening in enumerate(openings) if opening.trip]
@@ -73,8 +74,8 @@ def rematch(outlook: Outlook) -> State:
 def _could_help(outlook: Outlook) -> bool:
     """Ordering a backlog is the search's work. There a crew is turned only for someone more urgent."""
     state = outlook.state
-    if len(state.unit_of) <= _BACKLOG_A_UNIT * len(state.units):
-        return not all(map(state.with_crew, state.unit_of))
+    if len(state.unit_of) <= _MOST_A_UNIT * len(state.units):
+        return any(planned_for(state, unit) for unit in state.unsettled()) or _another_is_nearer(outlook)
 
     def rank(patient: str) -> int:
         return PRIORITIES.index(state.patients[patient].priority)
@@ -82,6 +83,18 @@ def _could_help(outlook: Outlook) -> bool:
     going_to = [rank(unit.route[0].patient) for unit in state.units.values() if _may_turn(outlook, unit)]
     least = max(going_to, default=0)
     return least > 0 and any(rank(name) < least and state.stage(name) == "planned" for name in state.unit_of)
+
+
+def _another_is_nearer(outlook: Outlook) -> bool:
+    """Than some crew that is on its way."""
+    units = outlook.candidates()
+    going = [number for number, unit in enumerate(units) if _may_turn(outlook, unit)]
+    if not going:
+        return False
+    others = [n for n, unit in enumerate(units) if unit.status != "transporting" and not unit.attending]
+    places = [outlook.position(units[number]) for number in going + others]
+    drives = outlook.travel.matrix(places, [outlook.place(units[number].route[0]) for number in going])
+    return bool((drives.min(axis=0) < drives.diagonal()).any()) or any(units[n].lapse for n in going)
 
 
 def _may_turn(outlook: Outlook, unit: Unit) -> bool:
@@ -208,7 +221,7 @@ def _moved(state: State, openings: list[_Opening], moves: dict[int, int], units:
 
 def _is_better(outlook: Outlook, trial: State, reserve: dict[str, float]) -> bool:
     """Of two plans for the same patients."""
-    changed = [name for name, unit in outlook.state.units.items() if unit.route != trial.units[name].route]
+    changed = rerouted(outlook.state, trial)
     after = expected_cost(outlook.on(trial), changed) + price_of(outlook, trial)
     after += sum(
         reserve.get(n, 0.0) * (bool(trial.units[n].route) - bool(outlook.state.units[n].route))

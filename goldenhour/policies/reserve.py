@@ -11,7 +11,10 @@ def reserve_values(outlook: Outlook) -> dict[str, float]:
     if not settings.coverage.reserve_calls or settings.coverage.model == "off" or not world.region.history:
         return {}
     row = demand_of(world).row
-    waiting = [unit for unit in outlook.in_service() if unit.status == "available" and unit.post in row]
+    waiting = [
+        unit for unit in outlook.state.units.values() if unit.status == "available" and unit.post in row
+    ]
+    waiting = list(filter(outlook.counts_on, waiting))
     if not any(unit.route for unit in waiting) or all(unit.route for unit in waiting):
         return {}
     posts = [row[unit.post or ""] for unit in waiting]

@@ -19,10 +19,10 @@ from ..routing.solving import solve_live
 from .appraisal import expected_cost
 from .calm import SMALLEST_GAIN, price_of, surcharges_for
 from .fallback import complete, with_backups
-from .nearby import narrowed
+from .nearby import has_units_to_spare, narrowed, unreached, worth_a_look
 from .outlook import Outlook, World
 from .rematch import rematch
-from .scenarios import fresh_draft, open_scenario, plan_after, plannable
+from .scenarios import fresh_draft, open_scenario, plan_after, plannable, rerouted
 from .take_over import take_over
 
 
@@ -43,8 +43,12 @@ class Found(NamedTuple):
     notice: str | None = None
 
 
-def search(state: State, world: World, now: float, effort: Effort) -> Found:
-    outlook = narrowed(fresh_draft(Outlook(state, world, now)))
+def search(state: State, world: World, now: float, effort: Effort) -> Found | None:
+    """None where every patient can have a unit of their own, since re-matching then finds the best."""
+    if has_units_to_spare(outlook := Outlook(state, world, now)):
+        return None
+    outlook = fresh_draft(outlook)
+    outlook = narrowed(outlook, unreached(outlook.state))
     state = outlook.state
     scenario, kept = open_scenario(outlook)
     if not scenario.patients or not scenario.ambulances:
@@ -77,12 +81,16 @@ def _in_pairs(scenario: Scenario) -> Scenario:
     return replace(scenario, ambulances=tuple(replace(each, max_patients=2) for each in scenario.ambulances))
 
 
-def propose(state: State, world: World, now: float, found: Found | None = None) -> Proposal | None:
+def propose(
+    state: State, world: World, now: float, found: Found | None = None, since: State | None = None
+) -> Proposal | None:
     """The plan found, plus whoever arrived meanwhile, if that gains enough to be worth the disturbance.
 
-    Then, with or without a search, units are re-matched to their next calls.
+    Then, with or without a search, units are re-matched to their next calls. A large fleet is looked at
+    only where it has changed `since` an earlier state.
     """
-    outlook = narrowed(fresh_draft(Outlook(state, world, now)), turning=True)
+    outlook = fresh_draft(Outlook(state, world, now))
+    outlook = narrowed(outlook, worth_a_look(outlook, None if found else since))
     best, reason = outlook.state.draft(), "planned the waiting patients"
     complete(outlook.on(best))
     take_over(outlook.on(best))
@@ -108,8 +116,7 @@ def _fitted(outlook: Outlook, found: Found) -> State:
 
 def _gain(outlook: Outlook, plain: State, searched: State) -> str | None:
     """In words, if it is enough."""
-    changed = [name for name, unit in plain.units.items() if unit.route != searched.units[name].route]
-    if not changed:
+    if not (changed := rerouted(plain, searched)):
         return None
     scenario, kept = open_scenario(outlook.on(plain))
     (missed_before, before), (missed, after) = (

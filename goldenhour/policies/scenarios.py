@@ -26,15 +26,15 @@ def fresh_draft(outlook: Outlook) -> Outlook:
     draft = outlook.state.draft()
     edit = Edit(draft, outlook.now, "")
     without_advised_backups(edit)
-    for name in outlook.world.rostered:
-        if (unit := draft.units.get(name)) and unit.route and outlook.duty_left_min(unit) == -inf:
-            edit.unplan(name, {s.patient for s in unit.route if not draft.patients[s.patient].pinned_unit})
+    for unit in draft.unsettled():
+        if unit.id in outlook.world.rostered and outlook.duty_left_min(unit) == -inf:
+            edit.unplan(unit.id, {s.patient for s in unit.route if not draft.patients[s.patient].pinned_unit})
     return outlook.on(draft)
 
 
 def plannable(outlook: Outlook) -> list[Unit]:
     """A back-up is busy until it clears, and nobody knows when that will be."""
-    return [u for u in outlook.in_service() if outlook.considers(u) and not (u.assisting or stuck(u))]
+    return [u for u in outlook.candidates() if not (u.assisting or stuck(u))]
 
 
 def scenario_after(
@@ -128,13 +128,16 @@ def stuck(unit: Unit) -> bool:
     return not set(unit.on_board) <= {stop.patient for stop in settled}
 
 
+def rerouted(state: State, draft: State) -> list[str]:
+    return [unit.id for unit in state.changed_in(draft) if unit.route != draft.units[unit.id].route]
+
+
 def proposal_between(state: State, draft: State, reason: str) -> Proposal | None:
     """The routes in which a draft differs from the state that it was made from."""
     offers = []
-    for unit in state.units.values():
-        route = draft.units[unit.id].route
-        if route != unit.route:
-            offers.append(RouteOffer(unit.id, unit.version, route, turns_round(state, unit, route)))
+    for name in rerouted(state, draft):
+        unit, route = state.units[name], draft.units[name].route
+        offers.append(RouteOffer(name, unit.version, route, turns_round(state, unit, route)))
     return Proposal(tuple(offers), reason) if offers else None
 
 

@@ -8,7 +8,7 @@ from math import inf
 from ..domain.apply.edit import Edit
 from ..domain.plan import Stop
 from ..domain.record import PRIORITIES
-from ..domain.route_rules import committed_stops, crew_fault
+from ..domain.route_rules import crew_fault
 from ..domain.state import OpenPatient, State, Unit
 from .calm import change_min
 from .outlook import Outlook
@@ -27,6 +27,8 @@ def take_over(outlook: Outlook) -> None:
 
 def _one_round(outlook: Outlook) -> bool:
     state = outlook.state
+    if not state.unsettled():
+        return False
     free = [unit for unit in plannable(outlook) if _is_free(state, unit)]
     ranks = {unit.id: _first_rank(state, unit) for unit in free}
     queued = _queued(outlook, max(ranks.values(), default=0))[: _TRIED_PER_FREE_UNIT * len(free)]
@@ -66,7 +68,7 @@ def _ends_in_time(outlook: Outlook, unit: Unit, job_min: float) -> bool:
 def _queued(outlook: Outlook, above_rank: int) -> list[tuple[int, float, str, float]]:
     """Those more urgent than this who face a long wait, most pressing first, and how long each job takes."""
     state = outlook.state
-    busy = [u for u in state.units.values() if above_rank and len(u.route) > committed_stops(state, u)]
+    busy = [u for u in state.unsettled() if above_rank and (outlook.considers(u) or not outlook.counts_on(u))]
     busy = [u for u in busy if any(s.action != "dropoff" and s.patient != u.attending for s in u.route)]
     queued = []
     for unit, timeline in zip(busy, outlook.timelines(busy), strict=True):

@@ -18,12 +18,12 @@ def propose(state: State, world: World, now: float) -> Proposal | None:
     """Most urgent and then longest waiting first, each to the nearest free unit and the nearest bed."""
     outlook = fresh_draft(Outlook(state, world, now))
     draft, edit = outlook.state, Edit(outlook.state, now, "")
-    waiting = [
-        each
-        for name, each in draft.patients.items()
-        if name not in draft.unit_of and outlook.wants_crew(each)
-    ]
-    free = list(filter(narrowed(outlook).considers, outlook.idle())) if waiting else []
+    waiting = list(filter(outlook.wants_crew, draft.waiting()))
+    free = (
+        [u for u in narrowed(outlook, waiting, only_idle=True).candidates() if u.idle and not u.lapse]
+        if waiting
+        else []
+    )
     places = [outlook.position(unit) for unit in free]
     for patient in sorted(waiting, key=lambda p: (world.settings.order(outlook.grade(p)), p.received)):
         if free and patient.location is not None:

@@ -11,7 +11,7 @@ from ..domain.events import UnitStatus
 from ..domain.places import Location
 from ..domain.region import Vehicle
 from ..travel import Travel
-from ..travel.base import Line
+from ..travel.lines import Line
 from ..travel.pace import Manner
 
 
@@ -114,7 +114,6 @@ class Crew:
     waits_for: str | None = None
     rests_until: float = 0.0
     alerted: float = 0.0
-    located: float = -inf
     reached: set[str] = field(default_factory=set)
     jobs: dict[str, Job] = field(default_factory=dict)
 

@@ -17,7 +17,7 @@ given, what they hear on the radio, and what they find on scene.
   a time: unit statuses that name their patient, shifts as `out_of_service` and `available`, and bed counts.
   Call `due(now)` before `advise` or `positions` at that time. Events have no id or region, and `at` is
   log time.
-- `positions` gives a GPS report for each moving unit; in a large fleet, once a minute.
+- `positions` gives a GPS report for each moving unit; in a large fleet, every two minutes or if polled.
   A crew names its site on getting there.
 - `set_closures` changes the roads. `add_call` tells the truth about one more patient, or a changed location;
   a stop for a patient that they were never told of is ignored.
@@ -41,6 +41,7 @@ from ..domain.places import Closure, Location
 from ..domain.region import LoggedCall, Vehicle
 from ..domain.scenario import Hospital
 from ..domain.shifts import spell_at
+from ..policies.nearby import LARGE_FLEET
 from ..policies.outlook import World
 from ..travel import Travel
 from ..travel.pace import Manner, manner_to
@@ -52,7 +53,7 @@ from .wards import Wards
 PATIENCE_MIN = 15.0
 _TAKING_OVER_S = 180.0  # what a crew needs with a patient whom another has reached
 _LOOK_ROUND_S = 60.0
-_MANY_DRIVING, _GPS_EVERY_S = 40, 60.0
+_GPS_EVERY_S = 120.0
 _LONGEST_WAIT_S = 7200.0  # of a back-up, for a crew to take charge
 
 
@@ -94,7 +95,7 @@ class Crews:
         self._places |= {each.id: each.location for each in region.sites}
         self._closures: tuple[Closure, ...] = ()
         self._reports: list[Event] = []
-        self._now = start
+        self._now, self._located_at = start, -inf
         self.wards = Wards(region.hospitals, seed)
         self.visits: dict[str, Visit] = {}
         self.units = {v.id: Crew(v, self._places[v.home], since=start, site=v.home) for v in region.vehicles}
@@ -195,16 +196,20 @@ class Crews:
         reports, self._reports = self._reports, []
         return reports
 
-    def positions(self, now: float, free_only: bool = False) -> list[Event]:
-        driving = [(name, c, c.drive) for name, c in self.units.items() if c.drive and now > c.drive.starts]
-        every_s, reports = _GPS_EVERY_S if len(driving) > _MANY_DRIVING else 0.0, []
-        for name, crew, drive in driving:
-            if now >= crew.located + every_s and not (free_only and crew.on_job):
-                crew.located = now
-                reports.append(
-                    Event(at=now, by=name, unit_reported=UnitReport(name, location=drive.position(now)))
-                )
-        return reports
+    def positions(self, now: float, free_only: bool = False, polled: Iterable[str] = ()) -> list[Event]:
+        if len(self.units) <= LARGE_FLEET:
+            asked: Iterable[str] = self.units
+        elif now >= self._located_at + _GPS_EVERY_S:
+            self._located_at, asked = now, self.units
+        else:
+            asked = polled
+        return [
+            Event(at=now, by=name, unit_reported=UnitReport(name, location=drive.position(now)))
+            for name in asked
+            if (drive := self.units[name].drive)
+            and now > drive.starts
+            and not (free_only and self.units[name].on_job)
+        ]
 
     def _step(self, crew: Crew, at: float) -> None:
         if crew.shift_changes <= at:
@@ -278,7 +283,7 @@ class Crews:
                     self._report(crew, at, "transporting", name)
                 return
             visit.finished = at
-            visit.passed_on = any(c.patient == name and c.status == "en_route" for c in self.units.values())
+            visit.passed_on = any(crew.status == "en_route" for crew in self._with(name))
         self._report(crew, at, "available", name)
 
     @staticmethod
@@ -304,13 +309,16 @@ class Crews:
             return False
         if visit.left or stop.assists:
             return visit.passed_on or not visit.left
-        there = (c for c in self.units.values() if c.patient == stop.patient and c.status == "on_scene")
+        there = (other for other in self._with(stop.patient) if other.status == "on_scene")
         return all(self._assists(other, stop.patient) for other in there)
+
+    def _with(self, patient: str) -> list[Crew]:
+        return [crew for crew in self.units.values() if crew.patient == patient]
 
     def _taken(self, patient: str, asker: Crew) -> bool:
         """Whether another crew is driving to take charge of the patient, and means to carry on."""
-        for crew in self.units.values():
-            if crew.patient == patient and crew.status == "en_route" and crew is not asker and crew.drive:
+        for crew in self._with(patient):
+            if crew.status == "en_route" and crew is not asker and crew.drive:
                 going = not crew.heard or getattr(self._next_stop(crew), "patient", None) == patient
                 if going and not self._assists(crew, patient):
                     return True

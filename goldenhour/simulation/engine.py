@@ -1,15 +1,18 @@
 """One policy on one call log, event by event, through the same `apply` as the services."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import compress
 from math import inf
+from operator import is_not
 from typing import NamedTuple
 
 from ..domain.apply import apply, roster_of
 from ..domain.events import Cancellation, Event
 from ..domain.region import LoggedCall
 from ..domain.state import State, Unit
-from ..policies.outlook import World
+from ..policies.nearby import TIMED, nearest
+from ..policies.outlook import Outlook, World
 from .crew import Crew, Job, Visit
 from .crews import Crews, call_event
 from .luck import Luck
@@ -63,7 +66,7 @@ def run(
                 on_event(event)
 
     record([Event(at=now, region_opened=roster_of(world.region))])
-    advised, wakes, told = -1, inf, dict[str, Unit]()
+    advised, wakes, told = -1, inf, list[Unit | None]([None] * len(state.units))
     while True:
         news = crews.due(now)
         while coming and coming[0].at <= now:
@@ -74,15 +77,14 @@ def run(
         record(news)
         if news or wakes <= now:
             if planner.is_due(state, moment := Moment(now, any(map(_is_pressing, news)))):
-                record(crews.positions(now, free_only=isinstance(planner, Closest)))
+                record(crews.positions(now, isinstance(planner, Closest), _polled(state, world, now)))
                 record(planner.proposals(state, moment))
             wakes = planner.wakes_at(state, now)
         if state.revision.number != advised:
             advised = state.revision.number
-            for unit in state.units.values():
-                if told.get(unit.id) is not unit:
-                    told[unit.id] = unit
-                    crews.advise(unit.id, unit.route, unit.post, now, None, unit.break_until)
+            before, told = told, list(state.units.values())
+            for unit in compress(state.units.values(), map(is_not, told, before)):
+                crews.advise(unit.id, unit.route, unit.post, now, None, unit.break_until)
         following = min(crews.next_at(), wakes, coming[0].at if coming else inf)
         if (
             coming
@@ -98,6 +100,14 @@ def run(
         crew.become(crew.status, crew.patient, now)
     visits = {name: visit for name, visit in crews.visits.items() if name in logged}
     return Run(visits, list(crews.units.values()), move_ups, crews.wards.overfull, crews.jobs)
+
+
+def _polled(state: State, world: World, now: float) -> Iterator[str]:
+    """A dispatch system asks the free units round a new call where they are."""
+    places = [each.location for each in state.waiting() if each.location and not each.is_booked]
+    if places:
+        free = [unit for unit in state.units.values() if unit.status == "available"]
+        yield from (free[n].id for n in nearest(Outlook(state, world, now), free, places, TIMED))
 
 
 def _is_pressing(event: Event) -> bool:

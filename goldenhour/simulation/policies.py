@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from math import inf
+from operator import attrgetter
 from typing import NamedTuple, cast, get_args
 
 from msgspec.structs import replace
@@ -12,6 +13,7 @@ from ..domain.events import Event, Lapses
 from ..domain.state import State
 from ..domain.tuning import LiveModel
 from ..policies import fallback, timekeeper
+from ..policies.nearby import unreached
 from ..policies.outlook import Outlook, World
 from ..policies.scenarios import stuck
 from . import closest
@@ -20,7 +22,7 @@ _MODELS = tuple(name for name in get_args(LiveModel) if name != "off")
 POLICIES = ("closest", "optimized", "current", "fallback", "router", *_MODELS)
 PRACTICES = ("current", "closest")  # what services do without us; the first that is run is the baseline
 
-LOOK_AGAIN_S, POST_AGAIN_S = 120.0, 300.0
+LOOK_AGAIN_S, POST_AGAIN_S, GAPS_AGAIN_S = 120.0, 300.0, 60.0
 _BREAKS_EVERY_S = 600.0
 # Far less than a live router searches, so that a disaster is simulated in seconds.
 ITERATIONS_A_PATIENT, MOST_ITERATIONS = 50, 300
@@ -44,9 +46,9 @@ class Closest:
     def has_work(self, state: State) -> bool:
         if len(state.unit_of) < len(state.patients) or self.world.with_breaks or state.backups:
             return True
-        if any(patient.units > 1 for patient in state.patients.values()):
+        if any(stuck(u) or (u.route and u.route[0].action == "treat") for u in state.unsettled()):
             return True
-        return any(stuck(u) or (u.route and u.route[0].action == "treat") for u in state.units.values())
+        return max(map(attrgetter("units"), state.patients.values()), default=1) > 1
 
     def proposals(self, state: State, moment: Moment) -> Iterator[Event]:
         """The caller applies each before asking for the next."""
@@ -78,7 +80,8 @@ class Live:
 
     def __init__(self, world: World, seed: int, with_router: bool) -> None:
         self.world, self._seed, self._with_router = world, seed, with_router
-        self._searched_at = self._looked_at = self._posted_at = -inf
+        self._searched_at = self._looked_at = self._posted_at = self._reviewed_at = self._gaps_at = -inf
+        self._seen: State | None = None
         self._idle: list[str] = []
 
     def is_due(self, state: State, moment: Moment) -> bool:
@@ -87,7 +90,7 @@ class Live:
             moment.pressing
             or moment.now >= self._looked_at + LOOK_AGAIN_S
             or len(state.unit_of) < len(state.patients)
-            or any(map(stuck, state.units.values()))
+            or any(map(stuck, state.unsettled()))
         )
 
     def proposals(self, state: State, moment: Moment) -> Iterator[Event]:
@@ -95,7 +98,9 @@ class Live:
 
         world, now = self.world, moment.now
         self._looked_at = now
-        if lapses := timekeeper.propose(state, world, now):
+        if review := now >= self._reviewed_at + LOOK_AGAIN_S:
+            self._reviewed_at, self._seen = now, None
+        if (review or world.with_breaks) and (lapses := timekeeper.propose(state, world, now)):
             yield Event(at=now, by="fallback", time_passed=lapses)
         if routes := fallback.propose(state, world, now):
             yield Event(at=now, by="fallback", routes_proposed=routes)
@@ -103,18 +108,20 @@ class Live:
             found = None
             if iterations := self._iterations(state, moment):
                 effort = router.Effort(iterations=iterations, seed=self._seed + state.revision.number)
-                found = router.search(state.draft(), world, now, effort)
-            if routes := router.propose(state, world, now, found):
+                found = router.search(state, world, now, effort)
+            if routes := router.propose(state, world, now, found, self._seen):
                 yield Event(at=now, by="router", routes_proposed=routes)
-        idle = [unit.id for unit in state.units.values() if unit.idle]
+            self._seen = state.draft()
+        idle = [unit.id for unit in state.units.values() if unit.status == "available" and unit.idle]
         if idle != self._idle or now >= self._posted_at + POST_AGAIN_S:
             self._idle, self._posted_at = idle, now
-            if moves := move_ups.propose(state, world, now):
+            if gaps := now >= self._gaps_at + GAPS_AGAIN_S:
+                self._gaps_at = now
+            if moves := move_ups.propose(state, world, now, gaps):
                 yield Event(at=now, by="coverage", moves_proposed=moves)
 
     def _iterations(self, state: State, moment: Moment) -> int:
-        stages = map(state.stage, state.patients) if moment.pressing else ()
-        queued = sum(stage in ("waiting", "planned") for stage in stages)
+        queued = len(unreached(state)) if moment.pressing else 0
         resting = queued > len(state.units) and moment.now < self._searched_at + BACKLOG_SEARCH_EVERY_S
         if queued < 2 or resting:  # re-matching alone finds one patient's best unit
             return 0
@@ -122,8 +129,7 @@ class Live:
         return min(ITERATIONS_A_PATIENT * queued, MOST_ITERATIONS)
 
     def wakes_at(self, state: State, now: float) -> float:
-        waiting = (patient for name, patient in state.patients.items() if name not in state.unit_of)
-        due = [at for patient in waiting if (at := fallback.due_at(state, self.world, patient)) > now]
+        due = [at for patient in state.waiting() if (at := fallback.due_at(state, self.world, patient)) > now]
         working = any(unit.status not in ("available", "out_of_service") for unit in state.units.values())
         return min(
             [
@@ -136,7 +142,7 @@ class Live:
 
 def _next_appointment(state: State, world: World, now: float) -> float:
     """When a booking is next to be planned, or a break may be due or end."""
-    booked = [patient for patient in state.patients.values() if patient.is_booked]
+    booked = [patient for patient in state.waiting() if patient.is_booked]
     instants = list(map(Outlook(state, world, now).held_until, booked)) if booked else []
     if world.with_breaks:
         instants += [now + _BREAKS_EVERY_S, *(unit.break_until for unit in state.units.values())]

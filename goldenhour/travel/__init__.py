@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from ..domain.places import TravelSpec
-from .base import Minutes, Travel, along
+from .base import Minutes, Travel
+from .lines import along
 from .pace import Pace, paces_of
 from .straight import GreatCircle, Planar
 from .supplied import Supplied

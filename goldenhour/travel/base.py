@@ -1,11 +1,8 @@
 """The one interface to driving times."""
 
 from abc import ABC, abstractmethod
-from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
-from math import cos, radians
 from threading import Lock
 
 import numpy as np
@@ -154,28 +151,3 @@ class _View(Travel):
     @property
     def notice(self) -> str | None:
         return " ".join(filter(None, (self._inner.notice, self._warning))) or None
-
-
-class Line:
-    """A path, measured once so that any point along it is quick to find."""
-
-    def __init__(self, path: Sequence[Location]) -> None:
-        self._path, squeeze = path, cos(radians(path[0].lat or 0.0))
-        corners = [complex(place.east * squeeze, place.north) for place in path]
-        self._marks = list(accumulate((abs(b - a) for a, b in pairwise(corners)), initial=0.0))
-
-    def at(self, share: float) -> Location:
-        path, marks = self._path, self._marks
-        if share >= 1 or (path[0].lat is None and path[0].x is None):
-            return path[-1] if share >= 0.5 else path[0]
-        mark = max(share, 0.0) * marks[-1]
-        if (end := bisect_right(marks, mark)) == len(path):
-            return path[-1]
-        a, b, part = path[end - 1], path[end], (mark - marks[end - 1]) / (marks[end] - marks[end - 1])
-        east, north = a.east + (b.east - a.east) * part, a.north + (b.north - a.north) * part
-        return Location(x=east, y=north) if a.lat is None else Location(lat=north, lon=east)
-
-
-def along(path: Sequence[Location], share: float) -> Location:
-    """The point this share of the way along a path."""
-    return Line(path).at(share)

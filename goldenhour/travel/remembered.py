@@ -14,6 +14,7 @@ from .base import Minutes, Travel
 Slots = NDArray[np.intp]
 
 PLACES_KEPT = 2048
+_SLOTS_AT_ONCE = 64
 
 
 class Table:
@@ -23,7 +24,7 @@ class Table:
         self.capacity = capacity
         self._lock = Lock()
         self._slots: dict[Location, int] = {}
-        self._free = list(range(capacity))[::-1]
+        self._free: list[int] = []  # wiped already, since wiping a column at a time is slow
         self._minutes = np.empty((capacity, capacity))  # takes memory only as it is written
         self._size = 0  # no slot from here on has been used
         self._last_used = np.zeros(capacity, np.int64)
@@ -62,22 +63,25 @@ class Table:
                 return None
             if len(new) > len(self._free):
                 self._last_used[known] = self._clock
-                self._evict(max(len(new) - len(self._free), self.capacity // 4))
-            taken = [self._free.pop() for _ in new]
-            self._slots.update(zip(new, taken, strict=True))
-            self._size = max(self._size, max(taken) + 1)
-            self._minutes[taken, : self._size] = self._minutes[: self._size, taken] = np.nan
+                self._make_room(len(new) - len(self._free))
+            self._slots.update((place, self._free.pop()) for place in new)
             found = [self._slots[place] for place in places]
         slots = np.array(found, np.intp)
         self._last_used[slots] = self._clock
         return slots[: len(origins)], slots[len(origins) :]
 
-    def _evict(self, count: int) -> None:
-        """Free the slots idle longest: many at a time, so that sorting is rare."""
-        last_used = self._last_used.tolist()
-        idle = [place for place, slot in self._slots.items() if last_used[slot] < self._clock]
-        idle.sort(key=lambda place: last_used[self._slots[place]])
-        self._free += [self._slots.pop(place) for place in idle[:count]]
+    def _make_room(self, count: int) -> None:
+        """From slots never used, then from those idle longest: many at a time, so that sorting is rare."""
+        old, self._size = self._size, min(self._size + max(count, _SLOTS_AT_ONCE), self.capacity)
+        freed = list(range(old, self._size))
+        if len(freed) < count:
+            last_used = self._last_used.tolist()
+            idle = [place for place, slot in self._slots.items() if last_used[slot] < self._clock]
+            idle.sort(key=lambda place: last_used[self._slots[place]])
+            freed += [self._slots.pop(place) for place in idle[: max(count - len(freed), self.capacity // 4)]]
+        freed.sort()
+        self._minutes[freed, : self._size] = self._minutes[: self._size, freed] = np.nan
+        self._free += freed[::-1]
 
 
 class Remembered(Travel):
@@ -97,6 +101,9 @@ class Remembered(Travel):
         unknown = np.isnan(minutes)
         if not unknown.any():
             return minutes
+        if unknown.all():
+            self._table.write(origins, destinations, minutes := self._find(origins, destinations))
+            return minutes
         # New rows first, then what is left in old rows: one block around both would be the whole matrix.
         new_row = unknown.sum(axis=1) * 2 > len(destinations)
         for rows in np.flatnonzero(new_row), np.flatnonzero(unknown.any(axis=1) & ~new_row):
@@ -115,7 +122,7 @@ class Remembered(Travel):
 
     def minutes(self, origin: Location, destination: Location) -> float:
         known = self._table.one(origin, destination)
-        return super().minutes(origin, destination) if isnan(known) else known
+        return self.matrix([origin], [destination]).item() if isnan(known) else known
 
     def _learn(
         self, origins: Sequence[Location], rows: Slots, destinations: Sequence[Location], columns: Slots

@@ -29,7 +29,7 @@ from goldenhour.v1 import places_pb2 as goldenhour_dot_v1_dot_places__pb2
 from goldenhour.v1 import routing_pb2 as goldenhour_dot_v1_dot_routing__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cgoldenhour/v1/services.proto\x12\rgoldenhour.v1\x1a\x19goldenhour/v1/board.proto\x1a\x1cgoldenhour/v1/coverage.proto\x1a\x1agoldenhour/v1/events.proto\x1a\x1agoldenhour/v1/places.proto\x1a\x1bgoldenhour/v1/routing.proto\"a\n\x07Receipt\x12\x10\n\x08\x65vent_id\x18\x01 \x01(\t\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x02 \x01(\x08\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x10\n\x08patients\x18\x04 \x03(\t\x12\x10\n\x08warnings\x18\x05 \x03(\t\"F\n\x11ReportCallRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12!\n\x04\x63\x61ll\x18\x02 \x01(\x0b\x32\x13.goldenhour.v1.Call\"=\n\x12ReportCallResponse\x12\'\n\x07receipt\x18\x01 \x01(\x0b\x32\x16.goldenhour.v1.Receipt\"5\n\rReportRequest\x12$\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x14.goldenhour.v1.Event\":\n\x0eReportResponse\x12(\n\x08receipts\x18\x01 \x03(\x0b\x32\x16.goldenhour.v1.Receipt\"5\n\x15ReportDocumentRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x0c\n\x04\x62ody\x18\x02 \x01(\x0c\"B\n\x16ReportDocumentResponse\x12(\n\x08receipts\x18\x01 \x03(\x0b\x32\x16.goldenhour.v1.Receipt\"\x14\n\x12ListRegionsRequest\"\x98\x01\n\x13ListRegionsResponse\x12\x0f\n\x07regions\x18\x01 \x03(\t\x12@\n\x07\x66olders\x18\x02 \x03(\x0b\x32/.goldenhour.v1.ListRegionsResponse.FoldersEntry\x1a.\n\x0c\x46oldersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\" \n\x0eGetPlanRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\"8\n\x0fGetPlanResponse\x12%\n\x04plan\x18\x01 \x01(\x0b\x32\x17.goldenhour.v1.LivePlan\":\n\x10WatchPlanRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x16\n\x0emin_interval_s\x18\x02 \x01(\x01\":\n\x11WatchPlanResponse\x12%\n\x04plan\x18\x01 \x01(\x0b\x32\x17.goldenhour.v1.LivePlan\"7\n\x14\x45xplainChoiceRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x0f\n\x07patient\x18\x02 \x01(\t\"H\n\x15\x45xplainChoiceResponse\x12/\n\x0b\x65xplanation\x18\x01 \x01(\x0b\x32\x1a.goldenhour.v1.Explanation\"5\n\rGetMapRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x14\n\x0cwith_streets\x18\x02 \x01(\x08\",\n\x04Line\x12\x13\n\x0b\x63oordinates\x18\x01 \x03(\x01\x12\x0f\n\x07\x63losure\x18\x02 \x01(\t\"\xf3\x01\n\x0eGetMapResponse\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08timezone\x18\x02 \x01(\t\x12\"\n\x05sites\x18\x03 \x03(\x0b\x32\x13.goldenhour.v1.Site\x12$\n\x07streets\x18\x04 \x03(\x0b\x32\x13.goldenhour.v1.Line\x12#\n\x06\x63losed\x18\x05 \x03(\x0b\x32\x13.goldenhour.v1.Line\x12\x15\n\rknows_streets\x18\x06 \x01(\x08\x12$\n\x06grades\x18\x07 \x03(\x0b\x32\x14.goldenhour.v1.Grade\x12\x15\n\rown_hospitals\x18\x08 \x03(\t\"\xbb\x01\n\x0cSolveRequest\x12)\n\x08scenario\x18\x01 \x01(\x0b\x32\x17.goldenhour.v1.Scenario\x12\x0e\n\x06method\x18\x02 \x01(\t\x12\x19\n\x0ctime_limit_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\x03\x12\x17\n\niterations\x18\x05 \x01(\x03H\x01\x88\x01\x01\x12\x0e\n\x06region\x18\x06 \x01(\tB\x0f\n\r_time_limit_sB\r\n\x0b_iterations\"2\n\rSolveResponse\x12!\n\x04plan\x18\x01 \x01(\x0b\x32\x13.goldenhour.v1.Plan\"\xc1\x01\n\x0c\x43overRequest\x12/\n\x07problem\x18\x01 \x01(\x0b\x32\x1e.goldenhour.v1.CoverageProblem\x12\x0e\n\x06method\x18\x02 \x01(\t\x12\x19\n\x0ctime_limit_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\x03\x12\x17\n\niterations\x18\x05 \x01(\x03H\x01\x88\x01\x01\x12\x0e\n\x06region\x18\x06 \x01(\tB\x0f\n\r_time_limit_sB\r\n\x0b_iterations\">\n\rCoverResponse\x12-\n\x06result\x18\x01 \x01(\x0b\x32\x1d.goldenhour.v1.CoverageResult\"$\n\x12GetCoverageRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\"\x8b\x01\n\x13GetCoverageResponse\x12\x14\n\x0c\x63overed_once\x18\x01 \x01(\x01\x12\x15\n\rcovered_twice\x18\x02 \x01(\x01\x12\x0e\n\x06r1_min\x18\x03 \x01(\x01\x12\x10\n\x08standard\x18\x04 \x01(\x01\x12%\n\x04gaps\x18\x05 \x03(\x0b\x32\x17.goldenhour.v1.Location\"(\n\x05Grade\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\tcounts_as\x18\x02 \x01(\t2\x88\x02\n\rIntakeService\x12Q\n\nReportCall\x12 .goldenhour.v1.ReportCallRequest\x1a!.goldenhour.v1.ReportCallResponse\x12\x45\n\x06Report\x12\x1c.goldenhour.v1.ReportRequest\x1a\x1d.goldenhour.v1.ReportResponse\x12]\n\x0eReportDocument\x12$.goldenhour.v1.ReportDocumentRequest\x1a%.goldenhour.v1.ReportDocumentResponse2\xa6\x03\n\x0f\x44ispatchService\x12T\n\x0bListRegions\x12!.goldenhour.v1.ListRegionsRequest\x1a\".goldenhour.v1.ListRegionsResponse\x12H\n\x07GetPlan\x12\x1d.goldenhour.v1.GetPlanRequest\x1a\x1e.goldenhour.v1.GetPlanResponse\x12P\n\tWatchPlan\x12\x1f.goldenhour.v1.WatchPlanRequest\x1a .goldenhour.v1.WatchPlanResponse0\x01\x12Z\n\rExplainChoice\x12#.goldenhour.v1.ExplainChoiceRequest\x1a$.goldenhour.v1.ExplainChoiceResponse\x12\x45\n\x06GetMap\x12\x1c.goldenhour.v1.GetMapRequest\x1a\x1d.goldenhour.v1.GetMapResponse2S\n\rRouterService\x12\x42\n\x05Solve\x12\x1b.goldenhour.v1.SolveRequest\x1a\x1c.goldenhour.v1.SolveResponse2\xab\x01\n\x0f\x43overageService\x12\x42\n\x05\x43over\x12\x1b.goldenhour.v1.CoverRequest\x1a\x1c.goldenhour.v1.CoverResponse\x12T\n\x0bGetCoverage\x12!.goldenhour.v1.GetCoverageRequest\x1a\".goldenhour.v1.GetCoverageResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cgoldenhour/v1/services.proto\x12\rgoldenhour.v1\x1a\x19goldenhour/v1/board.proto\x1a\x1cgoldenhour/v1/coverage.proto\x1a\x1agoldenhour/v1/events.proto\x1a\x1agoldenhour/v1/places.proto\x1a\x1bgoldenhour/v1/routing.proto\"a\n\x07Receipt\x12\x10\n\x08\x65vent_id\x18\x01 \x01(\t\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x02 \x01(\x08\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x10\n\x08patients\x18\x04 \x03(\t\x12\x10\n\x08warnings\x18\x05 \x03(\t\"F\n\x11ReportCallRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12!\n\x04\x63\x61ll\x18\x02 \x01(\x0b\x32\x13.goldenhour.v1.Call\"=\n\x12ReportCallResponse\x12\'\n\x07receipt\x18\x01 \x01(\x0b\x32\x16.goldenhour.v1.Receipt\"5\n\rReportRequest\x12$\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x14.goldenhour.v1.Event\":\n\x0eReportResponse\x12(\n\x08receipts\x18\x01 \x03(\x0b\x32\x16.goldenhour.v1.Receipt\"5\n\x15ReportDocumentRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x0c\n\x04\x62ody\x18\x02 \x01(\x0c\"B\n\x16ReportDocumentResponse\x12(\n\x08receipts\x18\x01 \x03(\x0b\x32\x16.goldenhour.v1.Receipt\"\x14\n\x12ListRegionsRequest\"\x98\x01\n\x13ListRegionsResponse\x12\x0f\n\x07regions\x18\x01 \x03(\t\x12@\n\x07\x66olders\x18\x02 \x03(\x0b\x32/.goldenhour.v1.ListRegionsResponse.FoldersEntry\x1a.\n\x0c\x46oldersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\" \n\x0eGetPlanRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\"8\n\x0fGetPlanResponse\x12%\n\x04plan\x18\x01 \x01(\x0b\x32\x17.goldenhour.v1.LivePlan\"P\n\x10WatchPlanRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x16\n\x0emin_interval_s\x18\x02 \x01(\x01\x12\x14\n\x0c\x63hanges_only\x18\x03 \x01(\x08\"\x94\x01\n\x11WatchPlanResponse\x12%\n\x04plan\x18\x01 \x01(\x0b\x32\x17.goldenhour.v1.LivePlan\x12\x0f\n\x07partial\x18\x02 \x01(\x08\x12\x16\n\x0eremoved_routes\x18\x03 \x03(\t\x12\x18\n\x10removed_patients\x18\x04 \x03(\t\x12\x15\n\rremoved_units\x18\x05 \x03(\t\"7\n\x14\x45xplainChoiceRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x0f\n\x07patient\x18\x02 \x01(\t\"H\n\x15\x45xplainChoiceResponse\x12/\n\x0b\x65xplanation\x18\x01 \x01(\x0b\x32\x1a.goldenhour.v1.Explanation\"5\n\rGetMapRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\x12\x14\n\x0cwith_streets\x18\x02 \x01(\x08\",\n\x04Line\x12\x13\n\x0b\x63oordinates\x18\x01 \x03(\x01\x12\x0f\n\x07\x63losure\x18\x02 \x01(\t\"\xf3\x01\n\x0eGetMapResponse\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08timezone\x18\x02 \x01(\t\x12\"\n\x05sites\x18\x03 \x03(\x0b\x32\x13.goldenhour.v1.Site\x12$\n\x07streets\x18\x04 \x03(\x0b\x32\x13.goldenhour.v1.Line\x12#\n\x06\x63losed\x18\x05 \x03(\x0b\x32\x13.goldenhour.v1.Line\x12\x15\n\rknows_streets\x18\x06 \x01(\x08\x12$\n\x06grades\x18\x07 \x03(\x0b\x32\x14.goldenhour.v1.Grade\x12\x15\n\rown_hospitals\x18\x08 \x03(\t\"\xbb\x01\n\x0cSolveRequest\x12)\n\x08scenario\x18\x01 \x01(\x0b\x32\x17.goldenhour.v1.Scenario\x12\x0e\n\x06method\x18\x02 \x01(\t\x12\x19\n\x0ctime_limit_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\x03\x12\x17\n\niterations\x18\x05 \x01(\x03H\x01\x88\x01\x01\x12\x0e\n\x06region\x18\x06 \x01(\tB\x0f\n\r_time_limit_sB\r\n\x0b_iterations\"2\n\rSolveResponse\x12!\n\x04plan\x18\x01 \x01(\x0b\x32\x13.goldenhour.v1.Plan\"\xc1\x01\n\x0c\x43overRequest\x12/\n\x07problem\x18\x01 \x01(\x0b\x32\x1e.goldenhour.v1.CoverageProblem\x12\x0e\n\x06method\x18\x02 \x01(\t\x12\x19\n\x0ctime_limit_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\x03\x12\x17\n\niterations\x18\x05 \x01(\x03H\x01\x88\x01\x01\x12\x0e\n\x06region\x18\x06 \x01(\tB\x0f\n\r_time_limit_sB\r\n\x0b_iterations\">\n\rCoverResponse\x12-\n\x06result\x18\x01 \x01(\x0b\x32\x1d.goldenhour.v1.CoverageResult\"$\n\x12GetCoverageRequest\x12\x0e\n\x06region\x18\x01 \x01(\t\"\x8b\x01\n\x13GetCoverageResponse\x12\x14\n\x0c\x63overed_once\x18\x01 \x01(\x01\x12\x15\n\rcovered_twice\x18\x02 \x01(\x01\x12\x0e\n\x06r1_min\x18\x03 \x01(\x01\x12\x10\n\x08standard\x18\x04 \x01(\x01\x12%\n\x04gaps\x18\x05 \x03(\x0b\x32\x17.goldenhour.v1.Location\"(\n\x05Grade\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\tcounts_as\x18\x02 \x01(\t2\x88\x02\n\rIntakeService\x12Q\n\nReportCall\x12 .goldenhour.v1.ReportCallRequest\x1a!.goldenhour.v1.ReportCallResponse\x12\x45\n\x06Report\x12\x1c.goldenhour.v1.ReportRequest\x1a\x1d.goldenhour.v1.ReportResponse\x12]\n\x0eReportDocument\x12$.goldenhour.v1.ReportDocumentRequest\x1a%.goldenhour.v1.ReportDocumentResponse2\xa6\x03\n\x0f\x44ispatchService\x12T\n\x0bListRegions\x12!.goldenhour.v1.ListRegionsRequest\x1a\".goldenhour.v1.ListRegionsResponse\x12H\n\x07GetPlan\x12\x1d.goldenhour.v1.GetPlanRequest\x1a\x1e.goldenhour.v1.GetPlanResponse\x12P\n\tWatchPlan\x12\x1f.goldenhour.v1.WatchPlanRequest\x1a .goldenhour.v1.WatchPlanResponse0\x01\x12Z\n\rExplainChoice\x12#.goldenhour.v1.ExplainChoiceRequest\x1a$.goldenhour.v1.ExplainChoiceResponse\x12\x45\n\x06GetMap\x12\x1c.goldenhour.v1.GetMapRequest\x1a\x1d.goldenhour.v1.GetMapResponse2S\n\rRouterService\x12\x42\n\x05Solve\x12\x1b.goldenhour.v1.SolveRequest\x1a\x1c.goldenhour.v1.SolveResponse2\xab\x01\n\x0f\x43overageService\x12\x42\n\x05\x43over\x12\x1b.goldenhour.v1.CoverRequest\x1a\x1c.goldenhour.v1.CoverResponse\x12T\n\x0bGetCoverage\x12!.goldenhour.v1.GetCoverageRequest\x1a\".goldenhour.v1.GetCoverageResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -63,39 +63,39 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETPLANRESPONSE']._serialized_start=872
   _globals['_GETPLANRESPONSE']._serialized_end=928
   _globals['_WATCHPLANREQUEST']._serialized_start=930
-  _globals['_WATCHPLANREQUEST']._serialized_end=988
-  _globals['_WATCHPLANRESPONSE']._serialized_start=990
-  _globals['_WATCHPLANRESPONSE']._serialized_end=1048
-  _globals['_EXPLAINCHOICEREQUEST']._serialized_start=1050
-  _globals['_EXPLAINCHOICEREQUEST']._serialized_end=1105
-  _globals['_EXPLAINCHOICERESPONSE']._serialized_start=1107
-  _globals['_EXPLAINCHOICERESPONSE']._serialized_end=1179
-  _globals['_GETMAPREQUEST']._serialized_start=1181
-  _globals['_GETMAPREQUEST']._serialized_end=1234
-  _globals['_LINE']._serialized_start=1236
-  _globals['_LINE']._serialized_end=1280
-  _globals['_GETMAPRESPONSE']._serialized_start=1283
-  _globals['_GETMAPRESPONSE']._serialized_end=1526
-  _globals['_SOLVEREQUEST']._serialized_start=1529
-  _globals['_SOLVEREQUEST']._serialized_end=1716
-  _globals['_SOLVERESPONSE']._serialized_start=1718
-  _globals['_SOLVERESPONSE']._serialized_end=1768
-  _globals['_COVERREQUEST']._serialized_start=1771
-  _globals['_COVERREQUEST']._serialized_end=1964
-  _globals['_COVERRESPONSE']._serialized_start=1966
-  _globals['_COVERRESPONSE']._serialized_end=2028
-  _globals['_GETCOVERAGEREQUEST']._serialized_start=2030
-  _globals['_GETCOVERAGEREQUEST']._serialized_end=2066
-  _globals['_GETCOVERAGERESPONSE']._serialized_start=2069
-  _globals['_GETCOVERAGERESPONSE']._serialized_end=2208
-  _globals['_GRADE']._serialized_start=2210
-  _globals['_GRADE']._serialized_end=2250
-  _globals['_INTAKESERVICE']._serialized_start=2253
-  _globals['_INTAKESERVICE']._serialized_end=2517
-  _globals['_DISPATCHSERVICE']._serialized_start=2520
-  _globals['_DISPATCHSERVICE']._serialized_end=2942
-  _globals['_ROUTERSERVICE']._serialized_start=2944
-  _globals['_ROUTERSERVICE']._serialized_end=3027
-  _globals['_COVERAGESERVICE']._serialized_start=3030
-  _globals['_COVERAGESERVICE']._serialized_end=3201
+  _globals['_WATCHPLANREQUEST']._serialized_end=1010
+  _globals['_WATCHPLANRESPONSE']._serialized_start=1013
+  _globals['_WATCHPLANRESPONSE']._serialized_end=1161
+  _globals['_EXPLAINCHOICEREQUEST']._serialized_start=1163
+  _globals['_EXPLAINCHOICEREQUEST']._serialized_end=1218
+  _globals['_EXPLAINCHOICERESPONSE']._serialized_start=1220
+  _globals['_EXPLAINCHOICERESPONSE']._serialized_end=1292
+  _globals['_GETMAPREQUEST']._serialized_start=1294
+  _globals['_GETMAPREQUEST']._serialized_end=1347
+  _globals['_LINE']._serialized_start=1349
+  _globals['_LINE']._serialized_end=1393
+  _globals['_GETMAPRESPONSE']._serialized_start=1396
+  _globals['_GETMAPRESPONSE']._serialized_end=1639
+  _globals['_SOLVEREQUEST']._serialized_start=1642
+  _globals['_SOLVEREQUEST']._serialized_end=1829
+  _globals['_SOLVERESPONSE']._serialized_start=1831
+  _globals['_SOLVERESPONSE']._serialized_end=1881
+  _globals['_COVERREQUEST']._serialized_start=1884
+  _globals['_COVERREQUEST']._serialized_end=2077
+  _globals['_COVERRESPONSE']._serialized_start=2079
+  _globals['_COVERRESPONSE']._serialized_end=2141
+  _globals['_GETCOVERAGEREQUEST']._serialized_start=2143
+  _globals['_GETCOVERAGEREQUEST']._serialized_end=2179
+  _globals['_GETCOVERAGERESPONSE']._serialized_start=2182
+  _globals['_GETCOVERAGERESPONSE']._serialized_end=2321
+  _globals['_GRADE']._serialized_start=2323
+  _globals['_GRADE']._serialized_end=2363
+  _globals['_INTAKESERVICE']._serialized_start=2366
+  _globals['_INTAKESERVICE']._serialized_end=2630
+  _globals['_DISPATCHSERVICE']._serialized_start=2633
+  _globals['_DISPATCHSERVICE']._serialized_end=3055
+  _globals['_ROUTERSERVICE']._serialized_start=3057
+  _globals['_ROUTERSERVICE']._serialized_end=3140
+  _globals['_COVERAGESERVICE']._serialized_start=3143
+  _globals['_COVERAGESERVICE']._serialized_end=3314
 # @@protoc_insertion_point(module_scope)

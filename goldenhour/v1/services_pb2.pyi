@@ -97,18 +97,28 @@ class GetPlanResponse(_message.Message):
     def __init__(self, plan: _Optional[_Union[_board_pb2.LivePlan, _Mapping]] = ...) -> None: ...
 
 class WatchPlanRequest(_message.Message):
-    __slots__ = ("region", "min_interval_s")
+    __slots__ = ("region", "min_interval_s", "changes_only")
     REGION_FIELD_NUMBER: _ClassVar[int]
     MIN_INTERVAL_S_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_ONLY_FIELD_NUMBER: _ClassVar[int]
     region: str
     min_interval_s: float
-    def __init__(self, region: _Optional[str] = ..., min_interval_s: _Optional[float] = ...) -> None: ...
+    changes_only: bool
+    def __init__(self, region: _Optional[str] = ..., min_interval_s: _Optional[float] = ..., changes_only: _Optional[bool] = ...) -> None: ...
 
 class WatchPlanResponse(_message.Message):
-    __slots__ = ("plan",)
+    __slots__ = ("plan", "partial", "removed_routes", "removed_patients", "removed_units")
     PLAN_FIELD_NUMBER: _ClassVar[int]
+    PARTIAL_FIELD_NUMBER: _ClassVar[int]
+    REMOVED_ROUTES_FIELD_NUMBER: _ClassVar[int]
+    REMOVED_PATIENTS_FIELD_NUMBER: _ClassVar[int]
+    REMOVED_UNITS_FIELD_NUMBER: _ClassVar[int]
     plan: _board_pb2.LivePlan
-    def __init__(self, plan: _Optional[_Union[_board_pb2.LivePlan, _Mapping]] = ...) -> None: ...
+    partial: bool
+    removed_routes: _containers.RepeatedScalarFieldContainer[str]
+    removed_patients: _containers.RepeatedScalarFieldContainer[str]
+    removed_units: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, plan: _Optional[_Union[_board_pb2.LivePlan, _Mapping]] = ..., partial: _Optional[bool] = ..., removed_routes: _Optional[_Iterable[str]] = ..., removed_patients: _Optional[_Iterable[str]] = ..., removed_units: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ExplainChoiceRequest(_message.Message):
     __slots__ = ("region", "patient")

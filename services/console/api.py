@@ -18,6 +18,7 @@ from ..runtime import metrics
 from ..runtime.access import Access, Caller, Role, UnknownTokenError
 from ..runtime.client import Client
 from ..runtime.config import SERVICES
+from ..runtime.partial_plans import WholePlan
 from ..runtime.wire import plain
 
 _PAGES = metrics.gauge("console_pages", "Pages that are following a plan.")
@@ -78,7 +79,10 @@ class Api:
 
     async def _plans(self, request: web.Request, caller: Caller) -> web.StreamResponse:
         """One plan a line, until either side goes away. The page then asks again."""
-        asked = pb.WatchPlanRequest(region=_region(request), min_interval_s=_PLAN_INTERVAL_S)
+        asked = pb.WatchPlanRequest(
+            region=_region(request), min_interval_s=_PLAN_INTERVAL_S, changes_only=True
+        )
+        whole = WholePlan()
         stream = self._client.dispatch.WatchPlan(asked, metadata=_credentials(request))
         response = web.StreamResponse(
             headers={"Content-Type": "application/x-ndjson", "X-Accel-Buffering": "no"}
@@ -88,7 +92,7 @@ class Api:
             with _PAGES.track_inprogress(), suppress(grpc.RpcError, ConnectionError):
                 await response.prepare(request)
                 while reply is not grpc.aio.EOF:
-                    await response.write(msgspec.json.encode(plain(reply.plan)) + b"\n")
+                    await response.write(whole.after(reply) + b"\n")
                     reply = await stream.read()
         finally:
             stream.cancel()

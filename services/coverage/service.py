@@ -28,6 +28,7 @@ _COVERED = metrics.gauge(
 )
 _STANDARD = metrics.gauge("coverage_standard", "The share that should be covered once.", "region")
 _LOOK_AGAIN_S = 10.0  # a crew's hourly limit runs out without any event saying so
+_GAPS_AGAIN_S = 2.0
 _MEASURE_S = 1.0
 
 
@@ -38,19 +39,22 @@ class Coverage(Planner):
 
     def __init__(self, config: Config) -> None:
         super().__init__(config)
+        self._gaps_due: dict[str, float] = {}
         methods = {"Cover": ("dispatch", self._cover), "GetCoverage": ("view", self._get_coverage)}
         self.rpc.add("CoverageService", methods)  # type: ignore[arg-type]
 
     async def work(self) -> None:
-        await together(self.each_region(self._step), self._export())
+        await together(asyncio.to_thread(_warm_up), self.each_region(self._step), self._export())
 
     async def _step(self, state: State, world: World) -> float:
+        if gaps := time.monotonic() >= self._gaps_due.get(state.region, 0.0):
+            self._gaps_due[state.region] = time.monotonic() + _GAPS_AGAIN_S
         if any(unit.idle for unit in state.units.values()):
             with SOLVE_SECONDS.labels(state.region).time():
-                moves = await asyncio.to_thread(move_ups.propose, state.draft(), world, time.time())
+                moves = await asyncio.to_thread(move_ups.propose, state.draft(), world, time.time(), gaps)
             if moves and not await self.propose(state.region, moves):
                 return 0.5
-        return _LOOK_AGAIN_S
+        return _LOOK_AGAIN_S if gaps else _GAPS_AGAIN_S
 
     async def _measure(self, world: World) -> move_ups.Coverage:
         return await asyncio.to_thread(move_ups.coverage_now, self.state(world).draft(), world, time.time())
@@ -91,6 +95,12 @@ class Coverage(Planner):
             return to_message(result, coverage_pb2.CoverageResult)
 
         return pb.CoverResponse(result=await self.solve_for_caller(request, run))
+
+
+def _warm_up() -> None:
+    from goldenhour.policies import worths  # importing the compiler alone takes a second
+
+    worths.warm_up()
 
 
 def _regions_own(world: World, model: coverage_pb2.CoverageModel) -> CoverageProblem:

@@ -12,14 +12,15 @@ from goldenhour.domain.events import Event, UnitStatus
 from goldenhour.domain.live_plan import LivePlan
 from goldenhour.domain.record import PRIORITIES
 from goldenhour.domain.state import Revision, State
+from goldenhour.policies.cards import Cards
 from goldenhour.policies.flags import UNIT_FLAGS
+from goldenhour.policies.nearby import is_large
 from goldenhour.policies.outlook import Outlook, World
 from goldenhour.policies.publishing import live_plan, objective_value, restorable
-from goldenhour.v1 import board_pb2
 
 from ..runtime import metrics
-from ..runtime.wire import to_message
 from .advice import Advice
+from .messages import Encoded, Encoder
 
 _CALL_TO_PLAN = metrics.seconds(
     "call_to_plan_seconds",
@@ -54,6 +55,8 @@ _PATIENT_FLAGS = (
 )  # fmt: skip
 _STATUSES = get_args(UnitStatus)
 _RECENT = 200
+_CARDS_AT_ONCE = 8
+_READ_WITHIN_S = 10.0
 _UNPUBLISHED = 20_000
 
 
@@ -71,7 +74,8 @@ class Drawing:
         self.redrawn = asyncio.Event()
         self._recent: deque[Revision] = deque(maxlen=_RECENT)
         self._unanswered: dict[str, float] = {}
-        self._message: tuple[LivePlan, asyncio.Future[board_pb2.LivePlan]] | None = None
+        self._cards, self._encoder = Cards(), Encoder()
+        self._encoded: tuple[LivePlan, asyncio.Future[Encoded]] | None = None
         self._advice = Advice(world.region.id)
         self._busy = asyncio.Lock()
         self._value = 0.0
@@ -107,24 +111,37 @@ class Drawing:
             if not (plan and plan.revision == state.revision.number and time.time() - plan.at < max_age_s):
                 outlook = Outlook(state.draft(), self.world, time.time())
                 cancelled = restorable(state)
-                drawn = await asyncio.to_thread(live_plan, outlook, self._value)
+                drawn = await asyncio.to_thread(live_plan, outlook, self._value, self._cards)
                 self.plan = plan = replace(drawn, cancelled=cancelled)
                 self.redrawn.set()
                 self.redrawn = asyncio.Event()
             return plan
 
-    async def message(self, plan: LivePlan, after: int = 0) -> board_pb2.LivePlan:
-        """The plan for one reader, who has seen revision `after`. The slow part is shared by all."""
-        if self._message is None or self._message[0] is not plan:
-            self._message = (
-                plan,
-                asyncio.ensure_future(asyncio.to_thread(to_message, plan, board_pb2.LivePlan)),
-            )
-        message = board_pb2.LivePlan()
-        message.CopyFrom(await asyncio.shield(self._message[1]))
-        missed = [each for each in self._recent if after < each.number < plan.revision]
-        message.earlier.extend(to_message(each, board_pb2.Revision) for each in missed)
-        return message
+    async def freshen(self, state: State) -> bool:
+        """A few cards at a time, so that an urgent plan never waits long. Whether there may be more."""
+
+        def work(outlook: Outlook) -> int:
+            cards = self._cards.freshen(outlook, _CARDS_AT_ONCE)
+            if self._encoded and self._encoded[0].at > outlook.now - _READ_WITHIN_S:
+                self._encoder.prepare(cards)
+            return len(cards)
+
+        async with self._busy:
+            outlook = Outlook(state.draft(), self.world, time.time())
+            return is_large(outlook) and await asyncio.to_thread(work, outlook) == _CARDS_AT_ONCE
+
+    async def encoded(self, plan: LivePlan) -> Encoded:
+        """Shared by all its readers."""
+        if self._encoded is None or self._encoded[0] is not plan:
+            self._encoded = plan, asyncio.ensure_future(self._encode(plan))
+        return await asyncio.shield(self._encoded[1])
+
+    async def _encode(self, plan: LivePlan) -> Encoded:
+        async with self._busy:
+            return await asyncio.to_thread(self._encoder.encoded, plan)
+
+    def between(self, seen: int, plan: LivePlan) -> list[Revision]:
+        return [each for each in self._recent if seen < each.number < plan.revision]
 
     def answered(self, plan: LivePlan, count: bool) -> None:
         """The plan is out. Only the replica that owns the region counts, so that sums over replicas hold."""

@@ -36,6 +36,7 @@ _PLANNER_WAIT_S = 0.05  # a fact's answer usually follows this soon, and one pla
 _REST_PER_WORK, _URGENT_REST_PER_WORK, _LONGEST_REST_S = 10.0, 0.2, 0.5
 _STILL_OWNER_S = 2.0
 _MEASURE_S, _STANDBY_S = 1.0, 0.4
+_FRESHEN_S, _BETWEEN_CARDS_S = 0.5, 0.03
 _SNAPSHOT_EVENTS, _SNAPSHOT_BYTES = 5_000, 2_000_000
 _BEHIND = "The journal cannot be reached: this plan may be out of date."
 
@@ -73,7 +74,7 @@ class Dispatch(JournalService):
     async def work(self) -> None:
         standing_by = map(self._stand_by, self._drawings.values()) if self.journal.has_plans_topic else ()
         drawing = self.each_region(self._step, owned=False)
-        await together(drawing, self._measure(), self._keep_snapshots(), *standing_by)
+        await together(drawing, self._freshen(), self._measure(), self._keep_snapshots(), *standing_by)
 
     async def finish(self) -> None:
         with suppress(TimeoutError):
@@ -143,6 +144,15 @@ class Dispatch(JournalService):
                             await drawing.measure(state, plan)
             await asyncio.sleep(_MEASURE_S)
 
+    async def _freshen(self) -> None:
+        while True:
+            more = False
+            for region, drawing in self._drawings.items():
+                if state := self.mirror.state(region):
+                    async with self.surviving(region):
+                        more |= await drawing.freshen(state)
+            await asyncio.sleep(_BETWEEN_CARDS_S if more else _FRESHEN_S)
+
     async def _keep_snapshots(self) -> None:
         while True:
             await asyncio.sleep(0.5)
@@ -168,13 +178,13 @@ class Dispatch(JournalService):
         self.state(world)
         await self.mirror.sync(world.region.id)  # so that a caller sees what it was just acknowledged
         drawing = self._drawings[world.region.id]
-        return pb.GetPlanResponse(
-            plan=await self._message(drawing, await drawing.draw(self.state(world), 1.0))
-        )
+        plan = await drawing.draw(self.state(world), 1.0)
+        reply = (await drawing.encoded(plan)).reply(drawing.between(0, plan))
+        return pb.GetPlanResponse(plan=self._with_doubt(reply).plan)
 
     async def _watch_plan(self, request: pb.WatchPlanRequest, caller: Caller) -> AsyncIterator[object]:
         world = self.world(request.region)
-        drawing, seen = self._drawings[world.region.id], 0
+        drawing, seen, sent = self._drawings[world.region.id], 0, None
         if self._watchers >= limits.WATCHERS:
             raise BusyError(f"there are already {limits.WATCHERS} watchers")
         self._watchers += 1
@@ -182,8 +192,9 @@ class Dispatch(JournalService):
             await drawing.draw(self.state(world), _REFRESH_S)
             while drawing.plan is not None:
                 plan, redrawn = drawing.plan, drawing.redrawn
-                yield pb.WatchPlanResponse(plan=await self._message(drawing, plan, seen))
-                seen = plan.revision
+                encoded = await drawing.encoded(plan)
+                yield self._with_doubt(encoded.reply(drawing.between(seen, plan), sent))
+                seen, sent = plan.revision, encoded.items if request.changes_only else None
                 await asyncio.sleep(min(request.min_interval_s, 60.0) if request.min_interval_s > 0 else 0)
                 with suppress(TimeoutError):
                     await asyncio.wait_for(redrawn.wait(), 1.5 * _REFRESH_S)
@@ -192,11 +203,10 @@ class Dispatch(JournalService):
         finally:
             self._watchers -= 1
 
-    async def _message(self, drawing: Drawing, plan: LivePlan, after: int = 0) -> board_pb2.LivePlan:
-        message = await drawing.message(plan, after)
+    def _with_doubt(self, reply: pb.WatchPlanResponse) -> pb.WatchPlanResponse:
         if not self.journal.heard_within(3 * _STILL_OWNER_S):
-            message.notices.append(_BEHIND)
-        return message
+            reply.plan.notices.append(_BEHIND)
+        return reply
 
     async def _explain_choice(self, request: pb.ExplainChoiceRequest, caller: Caller) -> object:
         world = self.world(request.region)

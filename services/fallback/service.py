@@ -41,9 +41,9 @@ class Fallback(Planner):
         """The owner may be dead or hung, and its group takes seconds to notice."""
         now, known = time.time(), self._waiting[state.region]
         waiting = self._waiting[state.region] = {
-            name: known.get(name, min(now, patient.received))  # another machine's clock may be ahead
-            for name, patient in state.patients.items()
-            if patient.priority == "emergency" and name not in state.unit_of and patient.needs_crew
+            each.id: known.get(each.id, min(now, each.received))  # another machine's clock may be ahead
+            for each in state.waiting()
+            if each.priority == "emergency" and each.needs_crew
         }
         if (rest := min(waiting.values(), default=now + _LOOK_AGAIN_S) + _STANDBY_S - now) > 0:
             return min(rest, _STANDBY_S)
@@ -57,6 +57,5 @@ class Fallback(Planner):
             long = sum(len(offer.stops) for offer in proposal.routes) > _STOPS_A_MESSAGE
             if not await self.propose(state.region, *(groups.split(state, proposal) if long else [proposal])):
                 return 0.05  # whatever beat it to the journal wakes the next round sooner
-        waiting = (patient for name, patient in state.patients.items() if name not in state.unit_of)
-        due = [at for patient in waiting if (at := fallback.due_at(state, world, patient)) > now]
+        due = [at for patient in state.waiting() if (at := fallback.due_at(state, world, patient)) > now]
         return max(min(due, default=now + _LOOK_AGAIN_S) - time.time(), 0.0)

@@ -27,6 +27,7 @@ _SHORTEST_S, _LONGEST_S, _S_A_PATIENT = 0.02, 1.0, 0.0005
 _ITERATIONS_A_PATIENT = 300
 _BACKLOG = 100
 _TRIES = 3
+_REVIEW_S = 5.0  # between these, a large fleet is looked at only where it has changed
 _FIRST_REST_S, _LONGEST_REST_S = 0.5, 8.0
 _NICENESS = 10  # on a shared machine, taking calls and the first plan come before a better plan
 
@@ -43,6 +44,7 @@ class Router(Planner):
         self._searchers = ThreadPoolExecutor(os.cpu_count(), "search", os.nice, (_NICENESS,))
         self._rests = dict.fromkeys(self.worlds, _FIRST_REST_S)
         self._notices: dict[str, str | None] = {}
+        self._seen: dict[str, tuple[float, State]] = {}
         self._stopping = threading.Event()
         self.rpc.add("RouterService", {"Solve": ("dispatch", self._solve)})
 
@@ -65,19 +67,23 @@ class Router(Planner):
         with SOLVE_SECONDS.labels(region).time():
             searching = self._searchers.submit(router.search, state.draft(), world, time.time(), effort)
             found = await asyncio.wrap_future(searching)
-        if found.notice and found.notice != self._notices.get(region):
+        if found and found.notice and found.notice != self._notices.get(region):
             logs.warning("the region's method cannot be used now", region=region, cause=found.notice)
-        self._notices[region] = found.notice or self._notices.get(region)
+            self._notices[region] = found.notice
+        reviewed, since = self._seen.get(region, (0.0, None))
+        if time.monotonic() > reviewed + _REVIEW_S:
+            reviewed, since = time.monotonic(), None
         # Calls kept coming during the search. Trying again keeps its result if one lands just now.
         for _ in range(_TRIES):
             await self.mirror.sync(region)
             seen = state.draft()
-            proposal = await asyncio.to_thread(router.propose, seen, world, time.time(), found)
+            proposal = await asyncio.to_thread(router.propose, seen, world, time.time(), found, since)
             # And during the fitting. What came is carried over on the loop, so that nothing more can.
             parts = groups.split(state, groups.brought_forward(seen, state, proposal)) if proposal else ()
             if not parts or await self.propose(region, *parts):
+                self._seen[region] = reviewed, seen
                 break
-        if proposal and size > _BACKLOG:
+        if found and proposal and size > _BACKLOG:
             await asyncio.sleep(2 * seconds)  # every service must read each long proposal, and so must people
         self._rests[region] = _FIRST_REST_S if proposal else min(2 * self._rests[region], _LONGEST_REST_S)
         return self._rests[region]
@@ -101,6 +107,8 @@ class Router(Planner):
 
 
 def _warm_up() -> None:
-    from goldenhour.routing.lns import warm_up  # importing the compiler alone takes a second
+    from goldenhour.policies import worths  # importing the compiler alone takes a second
+    from goldenhour.routing import lns
 
-    warm_up()
+    lns.warm_up()
+    worths.warm_up()

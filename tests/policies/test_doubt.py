@@ -102,9 +102,12 @@ def test_the_tabu_search_finds_two_moves_that_gain_only_together():
         )
 
     prices, room = np.zeros((2, 4)), np.full(4, np.inf)
-    assert redeployed([0, 1], worth, prices, room, deepest=0.5) == [1, 2]
-    assert redeployed([0, 1], worth, prices, room, deepest=0.0) == [0, 1]
-    assert redeployed([0, 1], worth, np.array([[0, 2.0, 0, 0], [0, 0, 2, 0]]), room, deepest=0.5) == [0, 1]
+    assert redeployed([0, 1], [0, 1], worth, prices, room, deepest=0.5) == [1, 2]
+    assert redeployed([0, 1], [0, 1], worth, prices, room, deepest=0.0) == [0, 1]
+    assert redeployed([0, 1], [0, 1], worth, np.array([[0, 2.0, 0, 0], [0, 0, 2, 0]]), room, deepest=0.5) == [
+        0,
+        1,
+    ]
 
 
 def test_demand_follows_the_hour_only_where_the_history_bears_it():

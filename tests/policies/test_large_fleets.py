@@ -44,7 +44,9 @@ def test_only_a_few_are_looked_at_but_a_far_one_that_alone_can_go_is_among_them(
     desk = Desk(grid(skilled=[119]))
     desk.call("plain", 0)
     desk.call("arrest", 1, skills=("ALS",))
-    assert len(nearby.narrowed(Outlook(desk.state, desk.world, desk.now)).considered) < 15
+    assert (
+        len(nearby.narrowed(Outlook(desk.state, desk.world, desk.now), desk.state.waiting()).considered) < 15
+    )
     desk.fallback()
     assert desk.state.unit_of == {"plain": "m0", "arrest": "m119"}
 

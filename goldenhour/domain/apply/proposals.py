@@ -78,7 +78,7 @@ def _check_beds(state: State, offers: dict[str, RouteOffer]) -> None:
 
 def moves_proposed(edit: Edit, move_ups: MoveUps) -> None:
     state = edit.state
-    posts = {unit.id: unit.post for unit in state.units.values()}
+    posts = {u.id: u.post for u in state.units.values() if u.status == "available" and u.idle}
     if len({move.unit for move in move_ups.moves}) != len(move_ups.moves):
         raise Refused("twice: a unit has two moves")
     for move in move_ups.moves:
@@ -87,7 +87,7 @@ def moves_proposed(edit: Edit, move_ups: MoveUps) -> None:
         if not unit.idle or unit.post != move.leaving:
             raise Refused(f"stale: {unit.id} is no longer idle where it was")
         posts[unit.id] = move.site
-    waiting = Counter(post for name, post in posts.items() if state.units[name].idle)
+    waiting = Counter(posts.values())
     for move in move_ups.moves:
         capacity = state.sites[move.site].capacity
         if capacity is not None and waiting[move.site] > capacity:

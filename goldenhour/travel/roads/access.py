@@ -28,12 +28,16 @@ class Gate(NamedTuple):
 
 
 class Stand(NamedTuple):
-    """A place on the map. With no foothold it cannot be reached."""
+    """A place on the map. With no foothold it cannot be reached.
+
+    `spots` has each foothold by its link, and by its junction if it is on one, as -1 less that junction.
+    """
 
     point: complex
     footholds: list[Foothold]
     exits: list[Gate]
     entries: list[Gate]
+    spots: list[tuple[int, Foothold]]
 
 
 class OpenStreets:
@@ -95,23 +99,20 @@ class OpenStreets:
             return max(minutes, metres * self.off_road_min_per_m)
         return minutes
 
-    def spots(self, stand: Stand) -> Iterator[tuple[int, Foothold]]:
-        """Each foothold by its link, and again by its junction if it is on one, as -1 less that junction."""
-        for foothold in stand.footholds:
-            yield foothold.link, foothold
-            for junction, end in self._ends(foothold.link):
-                if foothold.mark == end:
-                    yield -1 - junction, foothold
-
     def stand(self, point: complex, usual: Foothold | None) -> Stand:
         """`usual` is the place's foothold when nothing is closed."""
         if usual is None or any(area.depth_m(point) > AREA_DEPTH_M for area in self._areas):
-            return Stand(point, [], [], [])
+            return Stand(point, [], [], [], [])
         footholds = self._despite_closures(point, usual) if self._closed else [usual]
-        stand = Stand(point, footholds, [], [])
-        for metres, link, mark in footholds:
+        stand = Stand(point, footholds, [], [], [])
+        for foothold in footholds:
+            metres, link, mark = foothold
+            junctions = {end: junction for junction, end in self._ends(link)}
+            stand.spots.append((link, foothold))
+            if mark in junctions:
+                stand.spots.append((-1 - junctions[int(mark)], foothold))
             off_road = metres * self.off_road_min_per_m
-            ends = [end for _, end in self._ends(link)]
+            ends = list(junctions)
             # From a junction, the way along its link is one of the ways through the graph.
             for end in [int(mark)] if mark in ends and not self._closed else ends:
                 there = mark == end

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from .network import Fence, Floats, Ints, Network
 
 _SAMPLE_M = 40.0
+_USUAL_M = 50.0  # most places are this near a street, and are found by one look
 _MOST_SAMPLES = 2000  # of one segment, which may cross the globe if a node is misplaced
 _AT_VERTEX_M = 0.02
 _ON_THE_LINE_M = 0.5
@@ -53,6 +54,8 @@ class StreetIndex:
         self._tree = KDTree(np.column_stack([samples.real, samples.imag]), balanced_tree=False)
 
     def nearest(self, point: complex, within_m: float) -> Foothold | None:
+        if foothold := next(self.around(point, min(within_m, _USUAL_M)), None):
+            return foothold
         sample_m = self._tree.query((point.real, point.imag))[0]
         if sample_m > within_m + _SAMPLE_M:
             return None
@@ -91,7 +94,9 @@ class StreetIndex:
         """The closest spot of each segment in reach, nearest first. A segment may come more than once."""
         # Any spot on a segment is within half a gap of a sample, measured along the segment.
         samples = self._tree.query_ball_point((point.real, point.imag), hypot(within_m, _SAMPLE_M / 2))
-        segments = self._segment_of[samples]
+        if not samples:
+            return
+        segments = self._segment_of.take(samples)
         metres, along_m = self._project(point, segments)
         for index in np.argsort(metres, kind="stable").tolist():
             gap, segment, along = metres.item(index), segments.item(index), along_m.item(index)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
-from itertools import groupby
+from itertools import accumulate, groupby, product
 from math import inf
 from pathlib import Path
 
@@ -21,8 +21,9 @@ from .search import prepare
 
 _STANDS_KEPT = 4 * PLACES_KEPT
 _CLOSURES_KEPT = 256
-_PATHS_KEPT = 1500
+_PATHS_KEPT, _LINKS_KEPT, _SIDES_KEPT = 1500, 20_000, 32
 _CELLS_AT_ONCE = 1_500_000
+_NO_GATE = [Gate(0, inf, 0.0, 0.0)]
 
 
 class Map:
@@ -34,12 +35,18 @@ class Map:
         self.index = StreetIndex(self.network)
         self.footholds = lru_cache(_STANDS_KEPT)(self._footholds)
         self.shut_by = lru_cache(_CLOSURES_KEPT)(self._shut_by)
+        self.along_arc = lru_cache(_LINKS_KEPT)(self._along_arc)
 
     def _footholds(self, point: complex) -> tuple[Foothold | None, Foothold | None]:
         return self.index.ways_in_and_out(point, self.spec.max_off_road_m)
 
     def _shut_by(self, closure: Closure) -> Shut:
         return shut_by(closure, self.network, self.index)
+
+    def _along_arc(self, arc: int) -> list[Location]:
+        backwards, link = divmod(arc, len(self.network.tail))
+        ends = self.network.first.item(link), self.network.last.item(link)
+        return self.network.line(*ends)[:: -1 if backwards else 1]
 
     @cached_property
     def lines(self) -> list[list[Location]]:
@@ -74,58 +81,53 @@ class Roads(Remembered):
             reached = streets.stand(point, way_in)
             return reached if way_out == way_in else streets.stand(point, way_out), reached
 
-        self._stands = stands
+        @lru_cache(_SIDES_KEPT)  # the hospitals and the sites are asked about again and again
+        def side(places: tuple[Location, ...], arriving: bool) -> _Side:
+            return _Side([stands(place)[arriving] for place in places], arriving)
+
+        self._side = side
         self._paths: dict[tuple[Location, Location], list[Location]] = {}
 
     def _closing(self, closures: frozenset[Closure]) -> Travel:
         return Roads(self._map, closures, self)
 
     def _find(self, origins: Sequence[Location], destinations: Sequence[Location]) -> Minutes:
-        starts = [self._stands(place)[0] for place in origins]
-        ends = [self._stands(place)[1] for place in destinations]
-        rows = max(1, _CELLS_AT_ONCE // len(ends))
-        batches = (starts[first : first + rows] for first in range(0, len(starts), rows))
-        minutes = np.vstack([self._between(batch, ends) for batch in batches])
+        ends = self._side(tuple(destinations), True)
+        rows = max(1, _CELLS_AT_ONCE // len(destinations))
+        parts = [
+            self._between(self._side(tuple(origins[first : first + rows]), False), ends)
+            for first in range(0, len(origins), rows)
+        ]
+        minutes = parts[0] if len(parts) == 1 else np.vstack(parts)
         if self._all_open:  # the liberties allowed near a closure must not make it a short cut
             np.maximum(minutes, self._all_open.matrix(origins, destinations), out=minutes)
         return minutes
 
-    def _between(self, starts: list[Stand], ends: list[Stand]) -> Minutes:
-        minutes = self._through_junctions(starts, ends)
+    def _between(self, starts: "_Side", ends: "_Side") -> Minutes:
+        to_entries = starts.best(self._search.table(starts.nodes, ends.nodes))
+        minutes = ends.best(np.ascontiguousarray(to_entries.T)).T
         for row, column, direct, _ in self._along_one_link(starts, ends):
             if direct < minutes.item(row, column):
                 minutes[row, column] = direct
         return np.minimum(self._map.graph.driven(minutes), self._off_road(starts, ends), out=minutes)
 
-    def _through_junctions(self, starts: list[Stand], ends: list[Stand]) -> Minutes:
-        exits, entries = _Gates([stand.exits for stand in starts]), _Gates([stand.entries for stand in ends])
-        to_entries = exits.best(self._search.table(exits.nodes, entries.nodes))
-        return entries.best(np.ascontiguousarray(to_entries.T)).T
-
     def _along_one_link(
-        self, starts: list[Stand], ends: list[Stand]
+        self, starts: "_Side", ends: "_Side"
     ) -> Iterator[tuple[int, int, float, tuple[float, float]]]:
         """Row, column, minutes and both marks, for the pairs that need pass no junction."""
-        on_link: dict[int, list[tuple[int, Foothold]]] = {}
-        for row, stand in enumerate(starts):
-            for spot, start in self._open.spots(stand):
-                on_link.setdefault(spot, []).append((row, start))
-        for column, stand in enumerate(ends):
-            for spot, end in self._open.spots(stand):
-                for row, start in on_link.get(spot, ()):
-                    minutes = (start.metres + end.metres) * self._open.off_road_min_per_m
-                    mark = start.mark if spot == end.link else end.mark
-                    if mark != end.mark:
-                        minutes += self._open.stretch_min(spot, mark, end.mark)
-                        minutes += self._map.graph.setting_off_min(spot, mark)
-                    yield row, column, minutes, (mark, end.mark)
+        for spot in sorted(starts.spots.keys() & ends.spots.keys()):
+            for (row, start), (column, end) in product(starts.spots[spot], ends.spots[spot]):
+                minutes = (start.metres + end.metres) * self._open.off_road_min_per_m
+                mark = start.mark if spot == end.link else end.mark
+                if mark != end.mark:
+                    minutes += self._open.stretch_min(spot, mark, end.mark)
+                    minutes += self._map.graph.setting_off_min(spot, mark)
+                yield row, column, minutes, (mark, end.mark)
 
-    def _off_road(self, starts: list[Stand], ends: list[Stand]) -> Minutes:
+    def _off_road(self, starts: "_Side", ends: "_Side") -> Minutes:
         """Places nearer to each other than one of them is to a street need no street."""
-        metres = np.abs(np.subtract.outer([s.point for s in starts], [s.point for s in ends]))
-        # NaN, for a place that cannot be reached, fails the comparison.
-        gaps = ([s.footholds[0].metres if s.footholds else np.nan for s in side] for side in (starts, ends))
-        near = (metres <= np.maximum.outer(*gaps)) | (metres == 0)
+        metres = np.abs(starts.points[:, None] - ends.points)
+        near = (metres <= np.maximum(starts.gaps_m[:, None], ends.gaps_m)) | (metres == 0)
         return np.where(near, metres * self._open.off_road_min_per_m, inf)
 
     def path(self, origin: Location, destination: Location) -> list[Location]:
@@ -137,36 +139,30 @@ class Roads(Remembered):
         return list(known)
 
     def _path(self, origin: Location, destination: Location) -> list[Location]:
-        start, end = self._stands(origin)[0], self._stands(destination)[1]
+        start, end = self._side((origin,), False), self._side((destination,), True)
         best = inf
-        stretches: list[tuple[float, float]] = []
-        for _, _, minutes, marks in self._along_one_link([start], [end]):
+        driven: list[Location] = []
+        for _, _, minutes, marks in self._along_one_link(start, end):
             if minutes < best:
-                best, stretches = minutes, [marks]
-        if start.exits and end.entries:
-            sources, targets = (
-                np.array([gate.node for gate in gates]) for gates in (start.exits, end.entries)
-            )
-            minutes, leave, enter = min(
-                (leave.minutes + between + enter.minutes, leave, enter)
-                for leave, row in zip(start.exits, self._search.table(sources, targets).tolist(), strict=True)
-                for enter, between in zip(end.entries, row, strict=True)
-            )
-            if minutes < best:
-                best, stretches = minutes, self._stretches(leave, enter)
-        if self._off_road([start], [end]) <= self._map.graph.driven(np.array([best])):
-            stretches = []
-        driven = (place for marks in stretches for place in self._map.network.line(*marks))
+                best, driven = minutes, self._map.network.line(*marks)
+        between = self._search.table(start.nodes, end.nodes).tolist()
+        minutes, leave, enter = min(
+            (leave.minutes + between[row][column] + enter.minutes, leave, enter)
+            for leave, row in zip(start.gates, start.seats, strict=True)
+            for enter, column in zip(end.gates, end.seats, strict=True)
+        )
+        if minutes < best:
+            best, driven = minutes, self._through(leave, enter)
+        if self._off_road(start, end) <= self._map.graph.driven(np.array([best])):
+            driven = []
         return [origin, *[place for place, _ in groupby([origin, *driven, destination])][1:-1], destination]
 
-    def _stretches(self, leave: Gate, enter: Gate) -> list[tuple[float, float]]:
+    def _through(self, leave: Gate, enter: Gate) -> list[Location]:
         network = self._map.network
-        stretches = [(leave.place_mark, leave.junction_mark)]
+        driven = network.line(leave.place_mark, leave.junction_mark)
         for arc in self._map.graph.arcs(self._search.arcs(leave.node, enter.node)):
-            backwards, link = divmod(arc, len(network.tail))
-            first, last = network.first.item(link), network.last.item(link)
-            stretches.append((last, first) if backwards else (first, last))
-        return [*stretches, (enter.junction_mark, enter.place_mark)]
+            driven += self._map.along_arc(arc)
+        return driven + network.line(enter.junction_mark, enter.place_mark)
 
     @property
     def knows_streets(self) -> bool:
@@ -184,25 +180,28 @@ class Roads(Remembered):
         return f"{self._map.notice} {idle or ''}".strip() or None
 
 
-class _Gates:
-    """The gates of many places, and the distinct `nodes` that they are at."""
+class _Side:
+    """The origins or the destinations of a matrix. `seats` says at which of the `nodes` each gate is."""
 
-    def __init__(self, gates: list[list[Gate]]) -> None:
+    def __init__(self, stands: list[Stand], arriving: bool) -> None:
+        own = [(stand.entries if arriving else stand.exits) or _NO_GATE for stand in stands]
+        self.gates = [gate for gates in own for gate in gates]
         seats: dict[int, int] = {}
-        self._places = len(gates)
-        self._choices = []
-        for choice in range(max(map(len, gates))):
-            places = [place for place, own in enumerate(gates) if choice < len(own)]
-            chosen = [gates[place][choice] for place in places]
-            rows = [seats.setdefault(gate.node, len(seats)) for gate in chosen]
-            self._choices.append((places, rows, np.array([gate.minutes for gate in chosen])[:, None]))
-        self.nodes = np.array(list(seats) or [0])
+        self.seats = [seats.setdefault(gate.node, len(seats)) for gate in self.gates]
+        self.nodes = np.array(list(seats))
+        self._minutes = np.array([gate.minutes for gate in self.gates])[:, None]
+        self._firsts = np.array([0, *accumulate(map(len, own[:-1]))])
+        self.points = np.array([stand.point for stand in stands])
+        # NaN, for a place that cannot be reached, fails every comparison.
+        self.gaps_m = np.array([stand.footholds[0].metres if stand.footholds else np.nan for stand in stands])
+        self.spots: dict[int, list[tuple[int, Foothold]]] = {}
+        for number, stand in enumerate(stands):
+            for spot, foothold in stand.spots:
+                self.spots.setdefault(spot, []).append((number, foothold))
 
     def best(self, table: Floats) -> Floats:
         """From a row for each node, a row for each place, by its best gate."""
-        best = np.full((self._places, table.shape[1]), inf)
-        for places, rows, minutes in self._choices:
-            through = table[rows]
-            through += minutes
-            best[places] = np.minimum(through, best[places], out=through)
+        through = table.take(self.seats, axis=0)
+        through += self._minutes
+        best: Floats = np.minimum.reduceat(through, self._firsts)
         return best
