@@ -4,7 +4,7 @@ Units are picked as the crow flies, and then timed.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, takewhile
 from math import inf
 
 import numpy as np
@@ -16,7 +16,8 @@ from ..domain.state import OpenPatient, State, Unit
 from .outlook import Outlook
 
 LARGE_FLEET = 60  # a smaller one is looked at whole
-TIMED = 12  # idle units for each patient: enough that a river or a motorway seldom hides the quickest
+TIMED, _FURTHER = 10, 40  # idle units for each patient
+_FASTEST_M_A_MIN = 1400.0
 _KEPT, _SOON_FREE, _BUSY = 3, 3, 8
 _LONG_DRIVE_MIN = 10.0  # beyond it, even a crew in the middle of a job may be sooner
 _JOB_MIN = 120.0
@@ -135,9 +136,19 @@ def _quickest(
     outlook: Outlook, patient: OpenPatient, place: Location, idle: _Crowd, rivals: int
 ) -> tuple[list[Unit], float]:
     """A few idle units in order, and the first one's drive."""
-    if not (units := list(islice(idle.able(patient, place), TIMED + rivals - 1))):
+    travel, able = outlook.travel_to(patient), idle.able(patient, place)
+
+    def timed(units: list[Unit]) -> NDArray[np.float64]:
+        return travel.matrix([outlook.position(unit) for unit in units], [place])[:, 0]
+
+    if not (units := list(islice(able, TIMED + rivals - 1))):
         return [], inf
-    drives = outlook.travel_to(patient).matrix([outlook.position(unit) for unit in units], [place])[:, 0]
+    drives = timed(units)
+    # A river can hide the quickest: go on to all that a straight motorway could bring sooner.
+    reach_m = _FASTEST_M_A_MIN * travel.pace.reach(float(drives.min()))
+    further = takewhile(lambda unit: outlook.state.metres(unit.location, place) < reach_m, able)
+    if more := list(islice(further, _FURTHER)):
+        units, drives = units + more, np.append(drives, timed(more))
     order = [units[number] for number in drives.argsort(kind="stable").tolist()]
     # One that is resting, or near the end of its shift, may be passed over.
     sure = [

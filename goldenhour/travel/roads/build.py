@@ -33,7 +33,7 @@ class Segments(NamedTuple):
         return Segments._make([self.lat, self.lon, *(column[keep] for column in self[2:])])
 
 
-def metres_between(lat: Floats, lon: Floats, start: Ints, end: Ints) -> Floats:
+def segment_metres(lat: Floats, lon: Floats, start: Ints, end: Ints) -> Floats:
     nodes = np.radians([lat, lon])
     return arc_km(nodes[:, start], nodes[:, end]) * 1000
 
@@ -53,7 +53,7 @@ def _drop_strays(segments: Segments) -> Segments:
     inner = part[start] == part[end]
     if not inner.any():
         return segments
-    length = np.bincount(part[start[inner]], metres_between(lat, lon, start, end)[inner] + 1e-6)
+    length = np.bincount(part[start[inner]], segment_metres(lat, lon, start, end)[inner] + 1e-6)
     main = length.argmax()
     kept = [main]
     big = np.flatnonzero(length >= min(_ISLAND_ROAD_M, _ISLAND_SHARE * length[main]))

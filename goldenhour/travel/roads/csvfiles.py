@@ -7,7 +7,7 @@ import numpy as np
 
 from ...domain.errors import InputError
 from ...tables import LAT, LON, Column, Table, read_table
-from .build import Segments, metres_between
+from .build import Segments, segment_metres
 from .network import Fence, Flags, Floats, Ints
 
 _NODES = (
@@ -43,7 +43,7 @@ def read_csv_roads(nodes_file: Path, edges_file: Path) -> tuple[Segments, str]:
 
     good = np.delete(np.arange(len(edges)), list(edges.faults))
     start, end, metres, kmh = start[good], end[good], metres[good], kmh[good]
-    metres = np.where(np.isnan(metres), metres_between(lat, lon, start, end), metres)
+    metres = np.where(np.isnan(metres), segment_metres(lat, lon, start, end), metres)
     return _paired(lat, lon, start, end, metres * 0.06 / kmh, kmh), notice
 
 

@@ -12,7 +12,7 @@ from ...domain.errors import InputError
 from ...domain.places import TravelSpec
 from ...tables import find_table
 from . import cache
-from .build import build_network, metres_between
+from .build import build_network, segment_metres
 from .csvfiles import read_csv_roads
 from .graph import Graph, graph_of
 from .network import Network
@@ -82,7 +82,7 @@ def _build(path: Path, sources: list[Path], spec: TravelSpec) -> Loaded:
     network = build_network(segments, controls.junctions() if controls else ())
     if network is None:
         raise InputError(f"{path}: holds no street that an ambulance can drive on. {notice}".strip())
-    every_m = metres_between(segments.lat, segments.lon, segments.start, segments.end).sum()
+    every_m = segment_metres(segments.lat, segments.lon, segments.start, segments.end).sum()
     if network.metres[-1] < every_m / 2:
         notice = f"{notice} {_MOSTLY_STRAYS}".strip()
     turns = build_turns(network, controls) if controls else None

@@ -13,7 +13,7 @@ import osmium
 
 from ...domain.errors import InputError
 from ...domain.places import TravelSpec
-from .build import Segments, metres_between
+from .build import Segments, segment_metres
 from .network import Floats
 from .restrictions import Relation, trace
 from .tags import Barrier, Way, halt_min, read_barrier, read_way, restriction_kind
@@ -75,7 +75,7 @@ def _read(path: Path, spec: TravelSpec) -> Extract:
     lat, lon, node_ids = (np.append(column, column[copies]) for column in (lat, lon, node_ids))
 
     start, end = ends.T
-    metres = metres_between(lat, lon, start, end)
+    metres = segment_metres(lat, lon, start, end)
     forward, backward = (
         np.divide(metres * 0.06, kmh, out=np.full(len(kmh), inf), where=kmh > 0) + halt
         for kmh, halt in zip((forward_kmh, backward_kmh), halts, strict=True)
