@@ -24,6 +24,7 @@ from ..runtime.config import Config
 from ..runtime.errors import UnavailableError
 from ..runtime.wire import plain
 from .admission import ROLE_NEEDED, Admitted, Desk
+from .batching import Batcher
 from .dead_letters import Arrival, Outbox, letter
 from .messages import Item, read_message
 
@@ -49,6 +50,7 @@ class Intake(JournalService):
         super().__init__(config)
         self._desks = {region: Desk(world) for region, world in self.worlds.items()}
         self._opened = asyncio.Event()
+        self._batcher = Batcher(self.mirror.submit)
         self._outbox = Outbox(self.journal)
         self._latest = dict.fromkeys(self.worlds, 0.0)  # the newest report's time
         self._said_key = False
@@ -161,7 +163,7 @@ class Intake(JournalService):
             if number % _BREATHE_EVERY == 0:
                 await asyncio.sleep(0)
         events = [result.event for result in results if isinstance(result, Admitted)]
-        outcomes = iter(await self.mirror.submit(events) if events else ())
+        outcomes = iter(await self._batcher.submit(events))
 
         receipts, letters = [], []
         for arrival, result in zip(arrivals, results, strict=True):
