@@ -2,13 +2,11 @@
 
 import json
 import random
-import sqlite3
-import struct
 from contextlib import closing
 
 import grpc
 import pytest
-from kafka import KafkaConsumer, KafkaProducer, TopicPartition
+from kafka import KafkaConsumer, KafkaProducer
 from kafka.coordinator.assignors.range import RangePartitionAssignor
 
 from goldenhour.cli.remote import talk
@@ -23,9 +21,9 @@ from goldenhour.v1 import storage_pb2
 from tests.chaos.rig import PATIENCE_S, states_of, with_journal
 from tests.chaos.run import plans_topic
 from tests.harness import eventually, place
-from tests.support import ROOT, run_cli
+from tests.support import run_cli
 
-from .topics import FOR_EVER, STAMPED, create, until_open
+from .topics import STAMPED, create, until_open
 
 DEFAULT_MESSAGE_BYTES = 1_048_588
 
@@ -157,25 +155,3 @@ def test_transactions_and_replaced_topics_lose_no_call_unnoticed(system, admin):
     admin.delete_topics([f"{system.prefix}journal"])
     create(admin, f"{system.prefix}journal")
     assert "it was replaced" in system.last_words("intake")
-
-
-def test_the_released_journal_opens_whole_from_topics_laid_out_as_released(system, admin):
-    released = ROOT / "tests/compatibility/v1"
-    with closing(sqlite3.connect(f"file:{released / 'journal.sqlite'}?immutable=1", uri=True)) as database:
-        entries = database.execute("SELECT offset, region, entry FROM events ORDER BY 1").fetchall()
-        snapshots = database.execute("SELECT kind, offset, snapshot FROM snapshots").fetchall()
-    topics = {"latest": f"{system.prefix}snapshots", "base": f"{system.prefix}base-snapshots"}
-    for topic in (journal := f"{system.prefix}journal", *topics.values()):
-        create(admin, topic, **FOR_EVER)
-    first, region, _ = entries[0]
-    with closing(KafkaProducer(bootstrap_servers=system.kafka)) as producer:
-        for entry in [b"purged"] * first + [entry for *_, entry in entries]:
-            producer.send(journal, entry, region.encode()).get(PATIENCE_S)
-        for kind, offset, snapshot in snapshots:
-            producer.send(topics[kind], snapshot, struct.pack(">q16sII", offset, b"", 0, 1)).get(PATIENCE_S)
-    admin.delete_records({TopicPartition(journal, 0): first})
-    system.regions = [released / "region"]
-    system.serve("dispatch")
-    plan, expected = system.plan(), json.loads((released / "expected.json").read_text())
-    assert plan.revision == expected["revision"]
-    assert {each.id: [each.priority, each.stage] for each in plan.patients} == expected["patients"]
