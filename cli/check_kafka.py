@@ -7,7 +7,7 @@ import typer
 
 from goldenhour.domain.errors import InputError
 from goldenhour.services.journal.kafka.check import examine
-from goldenhour.services.journal.kafka.needs import FOLLOWERS, Problem
+from goldenhour.services.journal.kafka.needs import RIGHTS, Problem
 from goldenhour.services.journal.kafka.reader import Reader
 from goldenhour.services.runtime.config import Storage
 from goldenhour.services.runtime.errors import UnavailableError
@@ -30,9 +30,9 @@ def command(
     """
     if not storage.kafka:
         raise InputError("name the cluster with --kafka HOST:PORT")
-    if unknown := sorted(set(service or ()) - set(FOLLOWERS)):
-        raise InputError(f"--service: expected one of {', '.join(FOLLOWERS)}, not '{unknown[0]}'")
-    problems = asyncio.run(_problems(storage, service or list(FOLLOWERS), create))
+    if unknown := sorted(set(service or ()) - set(RIGHTS)):
+        raise InputError(f"--service: expected one of {', '.join(RIGHTS)}, not '{unknown[0]}'")
+    problems = asyncio.run(_problems(storage, service or list(RIGHTS), create))
     for problem in problems:
         print(printable(f"{'error' if problem.fatal else 'warning'}: {problem.text}"))
     if any(problem.fatal for problem in problems):

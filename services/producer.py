@@ -11,7 +11,6 @@ from kafka import KafkaConsumer, KafkaProducer
 from goldenhour.domain.events import KINDS
 
 from .journal.kafka.parts import join_plan
-from .journal.kafka.settings import topics_of
 
 __all__ = ["CallCentre"]
 
@@ -20,7 +19,7 @@ class CallCentre:
     """Reports to one region and reads its plans. Other keywords, such as TLS and SASL, go to kafka-python."""
 
     def __init__(self, servers: str, region: str, *, topic_prefix: str = "", **kafka: Any) -> None:
-        self._region, self._topics = region, topics_of(topic_prefix)
+        self._region, self._calls, self._plans = region, f"{topic_prefix}calls", f"{topic_prefix}plans"
         self._connection = {"bootstrap_servers": servers.split(","), **kafka}
         self._producer = KafkaProducer(**self._connection, acks="all", enable_idempotence=True)
 
@@ -28,9 +27,7 @@ class CallCentre:
         """Send a call, or any event, and wait until the broker has it. Returns the event's id."""
         event = dict(message) if not message.keys().isdisjoint(KINDS) else {"call_reported": dict(message)}
         event = {"id": uuid4().hex, "region": self._region} | event
-        self._producer.send(self._topics.calls, json.dumps(event).encode(), self._region.encode()).get(
-            timeout_s
-        )
+        self._producer.send(self._calls, json.dumps(event).encode(), self._region.encode()).get(timeout_s)
         return str(event["id"])
 
     def plans(self, timeout_s: float = float("inf")) -> Iterator[dict[str, Any]]:
@@ -38,7 +35,7 @@ class CallCentre:
         options = {"auto_offset_reset": "earliest", "consumer_timeout_ms": timeout_s * 1000}
         # Around a takeover two publishers may repeat a revision, and mix their parts.
         seen, unfinished = 0, dict[tuple[int, float], dict[int, dict[str, Any]]]()
-        with closing(KafkaConsumer(self._topics.plans, **self._connection, **options)) as consumer:
+        with closing(KafkaConsumer(self._plans, **self._connection, **options)) as consumer:
             for record in consumer:
                 part = json.loads(record.value) if record.key == self._region.encode() else None
                 if part is None or part["revision"] <= seen:

@@ -136,7 +136,10 @@ def test_without_the_right_to_delete_a_snapshot_is_saved_all_the_same(storage, a
 
 def test_the_manual_lists_each_right_and_setting():
     rows = (ROOT / "docs/kafka.md").read_text().splitlines()
-    for role, rights in needs.rights_of(needs.FOLLOWERS).items():
-        said = " ".join(row for row in rows if row.startswith(f"| `{role.replace('_', '-')}` |"))
-        wanted = [*rights, *(f"{name}={value}" for name, value in needs.REQUIRED[role].items())]
+    for topic, settings in needs.REQUIRED.items():
+        said = " ".join(row for row in rows if row.startswith(f"| `{topic}` |"))
+        wanted = [
+            *needs.rights_to(topic, needs.RIGHTS),
+            *(f"{name}={value}" for name, value in settings.items()),
+        ]
         assert [each for each in wanted if each not in said] == []

@@ -4,13 +4,12 @@ import asyncio
 import json
 import threading
 import time
-from contextlib import closing, contextmanager
+from contextlib import AsyncExitStack, closing, contextmanager
 
+from aiokafka import AIOKafkaConsumer
 from kafka import KafkaProducer, TopicPartition
 
-from goldenhour.services.journal.kafka.group import stay_in_group
 from goldenhour.services.producer import CallCentre
-from goldenhour.services.runtime.config import Storage
 from tests.chaos.rig import PATIENCE_S, owned, with_journal
 from tests.harness import eventually, place, set_clock, unit_of, write_town
 
@@ -107,31 +106,20 @@ def test_a_plan_too_large_for_one_entry_of_the_journal_is_proposed_in_parts(syst
 @contextmanager
 def owners_that_do_nothing(system, topics):
     """They are first by name, so each gets its topic's one partition, and keeps it."""
-    storage, over, own = Storage(kafka=system.kafka), threading.Event(), {}
+    over, members = threading.Event(), []
 
     async def stay():
-        members = [
-            asyncio.create_task(
-                stay_in_group(
-                    storage,
-                    system.prefix + topic,
-                    f"{system.prefix}goldenhour-{service}",
-                    "a",
-                    lambda partitions, service=service: own.update({service: partitions}),
-                )
-            )
-            for service, topic in topics.items()
-        ]
-        await asyncio.to_thread(over.wait)
-        for member in members:
-            member.cancel()
-        await asyncio.wait(members)
+        async with AsyncExitStack() as stack:
+            for service, topic in topics.items():
+                group = {"group_id": f"{system.prefix}goldenhour-{service}", "group_instance_id": "a"}
+                member = AIOKafkaConsumer(system.prefix + topic, bootstrap_servers=system.kafka, **group)
+                members.append(await stack.enter_async_context(member))
+            await asyncio.to_thread(over.wait)
 
     (thread := threading.Thread(target=lambda: asyncio.run(stay()))).start()
     try:
-        eventually(
-            lambda: all(own.get(s) and not owned(system, s) for s in topics), PATIENCE_S, "losing the region"
-        )
+        eventually(lambda: len(members) == len(topics), PATIENCE_S, "joining")
+        eventually(lambda: not any(owned(system, each) for each in topics), PATIENCE_S, "losing the region")
         yield
     finally:
         over.set()

@@ -2,92 +2,81 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
 
-from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
+from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError
 
 from ...runtime import logs
 from ...runtime.config import Storage
 from ...runtime.errors import UnavailableError
-from ..interface import Follower
+from ..interface import Follower, Journal
 from .reader import entry_of
-from .settings import SESSION_S, connection
+from .settings import HEARTBEAT_S, JOIN_S, SESSION_S, connection, group_of
 
-_STUCK_S, _REJOIN_S = 10.0, 60.0
+_SILENCE_S = 10.0
 
 
 @asynccontextmanager
-async def _consumer(storage: Storage, trouble: str, **options: Any) -> AsyncIterator[Any]:
-    """A failure is logged and ends the block. A new client carries over no stale leader or request."""
-    consumer = AIOKafkaConsumer(**connection(storage), enable_auto_commit=False, **options)
+async def attempt(client: Any, trouble: str, *more: type[Exception]) -> AsyncIterator[Any]:
+    """A failure is logged and ends the block. The next client carries over no stale leader or request."""
     try:
-        yield consumer
-    except (KafkaError, OSError, UnavailableError) as error:
+        yield client
+    except (KafkaError, OSError, UnavailableError, *more) as error:
         logs.warning(trouble, cause=type(error).__name__)
         await asyncio.sleep(1.0)
     finally:
-        await asyncio.wait([asyncio.ensure_future(consumer.stop())], timeout=0.5)
+        await asyncio.wait([asyncio.ensure_future(client.stop())], timeout=1.0)
 
 
-async def follow(
-    storage: Storage, topic: str, partitions: frozenset[int], follower: Follower, ends: dict[int, int]
-) -> None:
-    """In no group, since every replica needs every entry. `ends` rises as the broker tells of more."""
-    cursors: dict[int, int] = {}
-    options = {"auto_offset_reset": "earliest", "request_timeout_ms": 5_000, "max_poll_records": 2_000}
+async def follow(storage: Storage, journal: Journal, partitions: frozenset[int], follower: Follower) -> None:
+    """In no group, since every replica needs every entry. Each answer, even an empty one, tells the ends."""
+    places = {each: TopicPartition(f"{storage.topic_prefix}journal", each) for each in partitions}
+    options = connection(storage) | {"auto_offset_reset": "none", "request_timeout_ms": 5_000}
     while True:
-        async with _consumer(storage, "the journal cannot be followed", **options) as consumer:
-            cursors |= {each: await follower.start(each) for each in partitions - cursors.keys()}
+        async with attempt(AIOKafkaConsumer(**options), "the journal cannot be followed") as consumer:
             await consumer.start()
-            consumer.assign(places := [TopicPartition(topic, each) for each in partitions])
-            for place in places:
-                consumer.seek(place, cursors[place.partition])
-            fed = dict.fromkeys(partitions, time.monotonic())
-            while time.monotonic() - min(fed.values()) < _STUCK_S:
-                fetched = await consumer.getmany(timeout_ms=250)
-                for place in places:
-                    at = place.partition
+            for at, place in places.items():  # an offset that is out of range also leads back here
+                offset = follower.offsets.get(at) or await follower.start(at)
+                if (end := (await consumer.end_offsets([place]))[place]) < offset:
+                    follower.shrank(at, end)
+                await follower.skip_to(at, (await consumer.beginning_offsets([place]))[place])
+                journal.hurry(at, end)
+            consumer.assign([*places.values()])
+            for at, place in places.items():
+                consumer.seek(place, follower.offsets[at])
+            journal.ends_at = time.monotonic()
+            heard = dict.fromkeys(places, (journal.ends_at, None))
+            while journal.heard_within(_SILENCE_S):
+                asked, fetched = time.monotonic(), await consumer.getmany(timeout_ms=250, max_records=2000)
+                for at, place in places.items():
+                    if (answer := consumer.last_poll_timestamp(place)) != heard[at][1]:
+                        heard[at] = asked, answer
+                        journal.hurry(at, consumer.highwater(place))
                     if records := fetched.get(place):
-                        ends[at] = max(ends.get(at, 0), consumer.highwater(place))
                         await follower.take(at, [*map(entry_of, records)])
-                        cursors[at] = max(cursors[at], records[-1].offset + 1)
-                    elif cursors[at] < ends.get(at, 0):  # what is missing may be purged, or only a marker
-                        if (
-                            position := await asyncio.wait_for(consumer.position(place), _STUCK_S)
-                        ) <= cursors[at]:
-                            continue
-                        await follower.skip_to(at, position)
-                        cursors[at] = position
-                    fed[at] = time.monotonic()
+                    await follower.skip_to(at, await consumer.position(place))  # past a transaction's marker
+                journal.ends_at = min(when for when, _ in heard.values())
 
 
-async def stay_in_group(
-    storage: Storage, topic: str, group: str, replica: str | None, own: Callable[[frozenset[int]], None]
-) -> None:
+async def stay_in_group(storage: Storage, service: str, replica: str | None, follower: Follower) -> None:
     """It fetches nothing. Its heartbeats come from the service's loop, so a hung replica loses its share."""
-
-    class Listener(ConsumerRebalanceListener):  # type: ignore[misc]
-        def on_partitions_revoked(self, revoked: Any) -> None:
-            """Two owners for a moment do no harm, and none does."""
-
-        def on_partitions_assigned(self, assigned: Any) -> None:
-            consumer.pause(*assigned)
-            own(frozenset(place.partition for place in assigned))
-
-    options = {
-        "group_id": group,
+    options = connection(storage) | {
+        "enable_auto_commit": False,
+        "group_id": group_of(storage, service),
         "group_instance_id": replica,  # a restart under the same name need not wait out the session
-        "session_timeout_ms": int(SESSION_S * 1000),
-        "heartbeat_interval_ms": 1_000,
+        "session_timeout_ms": SESSION_S * 1000,
+        "heartbeat_interval_ms": HEARTBEAT_S * 1000,
         "request_timeout_ms": 15_000,
     }
     while True:
-        async with _consumer(storage, "rejoining the consumer group", **options) as consumer:
-            await asyncio.wait_for(consumer.start(), _REJOIN_S)
-            consumer.subscribe([topic], listener=Listener())
-            while True:  # only when asked for records does it say why it could not join
-                await asyncio.wait_for(consumer.getmany(), _REJOIN_S)
-                await asyncio.sleep(1.0)
+        consumer = AIOKafkaConsumer(f"{storage.topic_prefix}journal", **options)
+        async with attempt(consumer, "rejoining the consumer group"):
+            await asyncio.wait_for(consumer.start(), JOIN_S)
+            while True:
+                consumer.pause(*consumer.assignment())
+                follower.own(frozenset(place.partition for place in consumer.assignment()))
+                async with asyncio.timeout(JOIN_S):  # only when asked for records does it say why it is out
+                    await consumer.getmany(timeout_ms=250)

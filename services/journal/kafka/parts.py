@@ -2,6 +2,8 @@
 
 import struct
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 from uuid import uuid4
 
@@ -21,19 +23,11 @@ _NESTED_ITEMS = 300
 _SNAPSHOT_KEY = struct.Struct(">q16sII")  # the journal offset, the writer, the part, how many parts
 
 
-class _Head(msgspec.Struct):
-    revision: int
-    part: int = 1
-    parts: int = 1
-
-
 def split_snapshot(offset: int, snapshot: bytes) -> list[tuple[bytes, bytes]]:
     """Keys and values."""
     parts = [snapshot[start : start + PART_BYTES] for start in range(0, len(snapshot), PART_BYTES)]
     writer = uuid4().bytes
-    return [
-        (_SNAPSHOT_KEY.pack(offset, writer, number, len(parts)), part) for number, part in enumerate(parts)
-    ]
+    return [(_SNAPSHOT_KEY.pack(offset, writer, n, len(parts)), part) for n, part in enumerate(parts)]
 
 
 def best_snapshot(entries: Sequence[Entry]) -> list[Entry]:
@@ -45,15 +39,6 @@ def best_snapshot(entries: Sequence[Entry]) -> list[Entry]:
             found.setdefault((offset, writer, count), {})[number] = entry
     whole = [name for name, parts in found.items() if len(parts) == name[2]]
     return [part for _, part in sorted(found[max(whole)].items())] if whole else []
-
-
-def revision_in(part: bytes) -> int:
-    """Of a plan's last part. Any other does not make it whole, and gives 0."""
-    try:
-        head = msgspec.json.decode(part, type=_Head)
-    except msgspec.DecodeError:
-        return 0
-    return head.revision if head.part == head.parts else 0
 
 
 def split_plan(plan: LivePlan) -> list[bytes]:
@@ -78,22 +63,15 @@ def _pieces(plan: LivePlan) -> Iterator[tuple[str, Any]]:
     for name in _LISTS:
         for item in getattr(plan, name):
             inner = getattr(item, _NESTED[name][0]) if name in _NESTED else ()
-            if len(inner) <= _NESTED_ITEMS:
+            if not inner:
                 yield name, item
-                continue
             for start in range(0, len(inner), _NESTED_ITEMS):
                 yield name, replace(item, **{_NESTED[name][0]: inner[start : start + _NESTED_ITEMS]})
 
 
 def join_plan(parts: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    plan = {**parts[0], "part": 1, "parts": 1}
-    for name in _LISTS:
-        items: list[Any] = []
-        plan[name] = items
-        for item in (item for part in parts for item in part[name]):
-            inner, key = _NESTED.get(name, ("", ""))
-            if inner and items and items[-1][key] == item[key]:
-                items[-1] = {**items[-1], inner: items[-1][inner] + item[inner]}
-            else:
-                items.append(item)
-    return plan
+    lists = {name: [item for part in parts for item in part[name]] for name in _LISTS}
+    for name, (inner, key) in _NESTED.items():
+        runs = [list(run) for _, run in groupby(lists[name], itemgetter(key))]
+        lists[name] = [run[0] | {inner: [each for piece in run for each in piece[inner]]} for run in runs]
+    return parts[0] | lists | {"part": 1, "parts": 1}

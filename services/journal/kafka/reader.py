@@ -22,10 +22,11 @@ _TIMEOUT_MS = 5_000
 
 
 class Reader:
-    """`group` is only somewhere to keep a position. Nobody joins it."""
+    """Topics are named without their prefix. Nobody joins `group`: it only keeps positions in `calls`."""
 
     def __init__(self, storage: Storage, group: str | None = None, committed_only: bool = False) -> None:
-        self.committed_only = committed_only
+        self._prefix, self._thread = storage.topic_prefix, ThreadPoolExecutor(1, "kafka")
+        self._consumer: Any = None
         self._options = connection(storage) | {
             "group_id": group,
             "enable_auto_commit": False,
@@ -37,51 +38,42 @@ class Reader:
             "bootstrap_timeout_ms": _TIMEOUT_MS,
             "metrics_enabled": False,
         }
-        self._thread = ThreadPoolExecutor(1, "kafka")
-        self._consumer: Any = None
 
     async def ends(self, topic: str, partitions: Collection[int]) -> dict[int, int]:
-        places = [TopicPartition(topic, partition) for partition in partitions]
+        places = [TopicPartition(self._prefix + topic, partition) for partition in partitions]
         ends = await self._ask(lambda consumer: consumer.end_offsets(places, _TIMEOUT_MS))
         return {place.partition: end for place, end in ends.items()}
 
     async def first(self, topic: str, partition: int) -> int:
-        place = TopicPartition(topic, partition)
+        place = TopicPartition(self._prefix + topic, partition)
         return int(await self._ask(lambda consumer: consumer.beginning_offsets([place], _TIMEOUT_MS)[place]))
 
-    async def read(
-        self, topic: str, partition: int, start: int, end: int, most: int = 2000
-    ) -> tuple[list[Entry], int]:
-        """Some entries from `start`, and the offset to go on from. Offsets that hold no entry are passed."""
-        place = TopicPartition(topic, partition)
+    async def read(self, topic: str, partition: int, start: int = 0, most: int = 2**31) -> list[Entry]:
+        """The entries from `start`, which counts from the end if it is below 0."""
+        place = TopicPartition(self._prefix + topic, partition)
 
-        def read(consumer: Any) -> tuple[list[Entry], int]:
-            if consumer.assignment() != {place}:
-                consumer.assign([place])
-            consumer.seek(place, start)
-            deadline = time.monotonic() + _TIMEOUT_MS / 1000
-            while time.monotonic() < deadline:
-                if records := consumer.poll(timeout_ms=50, max_records=most).get(place):
-                    return [*map(entry_of, records)], records[-1].offset + 1
-                if (position := consumer.position(place, _TIMEOUT_MS) or 0) >= end:
-                    return [], position
-            raise TimeoutError(f"reading '{topic}' timed out")
+        def read(consumer: Any) -> list[Entry]:
+            consumer.assign([place])
+            end, heard = consumer.end_offsets([place], _TIMEOUT_MS)[place], time.monotonic()
+            entries, after = list[Entry](), max(end + start, 0) if start < 0 else start
+            consumer.seek(place, after)
+            while after < end and len(entries) < most:
+                if records := consumer.poll(timeout_ms=50, max_records=most - len(entries)).get(place):
+                    entries, heard = [*entries, *map(entry_of, records)], time.monotonic()
+                elif time.monotonic() - heard > _TIMEOUT_MS / 1000:
+                    raise TimeoutError
+                after = consumer.position(place, _TIMEOUT_MS) or after
+            return entries
 
-        return await self._ask(read) if start < end else ([], start)
+        return await self._ask(read)
 
-    async def read_all(self, topic: str, partition: int) -> list[Entry]:
-        entries, cursor, end = list[Entry](), 0, (await self.ends(topic, [partition]))[partition]
-        while cursor < end:
-            more, cursor = await self.read(topic, partition, cursor, end)
-            entries += more
-        return entries
-
-    async def position(self, topic: str, partition: int, topic_id: str) -> int:
-        place = TopicPartition(topic, partition)
+    async def position(self, partition: int, topic_id: str) -> int:
+        place = TopicPartition(f"{self._prefix}calls", partition)
         kept = await self._ask(lambda consumer: consumer.committed(place, True, _TIMEOUT_MS))
         return kept.offset if kept and kept.metadata in ("", None, topic_id) else 0
 
-    async def keep_positions(self, topic: str, offsets: dict[int, int], topic_id: str) -> None:
+    async def keep_positions(self, offsets: dict[int, int], topic_id: str) -> None:
+        topic = f"{self._prefix}calls"
         places = {TopicPartition(topic, p): OffsetAndMetadata(n, topic_id, -1) for p, n in offsets.items()}
         await self._ask(lambda consumer: consumer.commit(places, timeout_ms=_TIMEOUT_MS))
 

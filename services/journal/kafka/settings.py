@@ -1,34 +1,18 @@
-"""Topic names, partitioning and credentials, stated once for every Kafka client."""
+"""Groups, partitioning and credentials, stated once for every Kafka client."""
 
 import ssl
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from kafka.partitioner.default import murmur2
 
 from goldenhour.domain.errors import InputError
 
 from ...runtime.config import Storage
-from ..interface import SnapshotKind
 
-SESSION_S = 6.0  # the least that a broker allows by default; a dead replica is replaced after it
+SESSION_S = 6  # the least that a broker allows by default; a dead replica is replaced after it
+HEARTBEAT_S, JOIN_S = 1, 60
 SASL_MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
-
-
-class Topics(NamedTuple):
-    calls: str
-    plans: str
-    dead_letters: str
-    journal: str
-    snapshots: str
-    base_snapshots: str
-
-    def snapshots_of(self, kind: SnapshotKind) -> str:
-        return self.snapshots if kind == "latest" else self.base_snapshots
-
-
-def topics_of(prefix: str) -> Topics:
-    return Topics(*(prefix + name.replace("_", "-") for name in Topics._fields))
 
 
 def group_of(storage: Storage, service: str) -> str:

@@ -18,72 +18,47 @@ from .settings import connection
 Message = tuple[bytes | None, bytes, int | None]  # the key, the value, and the partition if it is chosen
 
 _SEND_S = 10.0
+_LIMITS = {"max_batch_size": 250_000, "max_request_size": MESSAGE_BYTES, "request_timeout_ms": 5_000}
 
 
 class Writer:
     def __init__(self, storage: Storage) -> None:
         self._storage = storage
         self._producer: Any = None
-        self._name = b""
-        self._sending = asyncio.Lock()
-        self._closing: set[asyncio.Task[None]] = set()
+        self._sending, self._publisher = asyncio.Lock(), b""
 
-    async def send(
-        self, topic: str, messages: Sequence[Message], signed: bool = False, counted: bool = True
-    ) -> list[Position]:
-        """`signed` adds the header `publisher`. Kafka keeps the messages of one publisher in order."""
-        producer = None
+    async def send(self, topic: str, messages: Sequence[Message], counted: bool = True) -> list[Position]:
+        """Plans get the header `publisher`, since Kafka keeps order only among one producer's messages."""
+        producer, name = None, self._storage.topic_prefix + topic
         try:
             async with asyncio.timeout(_SEND_S):
                 async with self._sending:  # keeps one caller's messages together and in order
-                    producer = await self.connected()
-                    headers = [("publisher", self._name)] if signed else []
-                    sent = [await producer.send(topic, v, k, p, headers=headers) for k, v, p in messages]
-                # Shielded: the producer shares these futures between callers.
-                stored: list[Any] = await asyncio.shield(asyncio.gather(*sent, return_exceptions=True))
-            for each in stored:
-                if isinstance(each, BaseException):
-                    raise each if isinstance(each, KafkaError) else KafkaError()
-        except (KafkaError, OSError, UnavailableError) as error:
+                    producer = self._producer = self._producer or await self._connect()
+                    headers = [("publisher", self._publisher)] if topic == "plans" else []
+                    sent = [await producer.send(name, v, k, p, headers=headers) for k, v, p in messages]
+                return [Position(each.partition, each.offset) for each in await asyncio.gather(*sent)]
+        except (KafkaError, OSError) as error:
             WRITE_FAILURES.inc(counted)
-            # An idempotent producer can stay broken after an error, and would retry for ever.
-            if producer is self._producer:
-                self._abandon(producer)
-            cause = error if isinstance(error, UnavailableError) else type(error).__name__
-            raise UnavailableError(f"Kafka did not confirm the write to '{topic}': {cause}") from None
-        return [Position(each.partition, each.offset) for each in stored]
+            if producer is None:
+                raise UnavailableError(f"Kafka cannot be reached at {self._storage.kafka}") from None
+            if producer is self._producer:  # an idempotent one can stay broken, and would retry for ever
+                self._producer, self._ending = None, asyncio.create_task(_abort(producer))
+            cause = type(error).__name__
+            raise UnavailableError(f"Kafka did not confirm the write to '{name}': {cause}") from None
 
-    async def connected(self) -> Any:
-        if self._producer is None:
-            producer = AIOKafkaProducer(
-                **connection(self._storage),
-                enable_idempotence=True,
-                acks="all",
-                max_batch_size=250_000,
-                max_request_size=MESSAGE_BYTES,
-                request_timeout_ms=int(_SEND_S * 500),
-            )
-            try:
-                await producer.start()
-            except BaseException as error:
-                self._abandon(producer)
-                if isinstance(error, KafkaError):
-                    raise UnavailableError(f"Kafka cannot be reached at {self._storage.kafka}") from None
-                raise
-            self._producer, self._name = producer, uuid4().hex[:16].encode()
-        return self._producer
+    async def _connect(self) -> Any:
+        producer = AIOKafkaProducer(**connection(self._storage), **_LIMITS, enable_idempotence=True)
+        try:
+            await producer.start()
+        except BaseException:
+            self._ending = asyncio.create_task(_abort(producer))
+            raise
+        self._publisher = uuid4().hex[:16].encode()
+        return producer
 
     async def close(self) -> None:
-        self._abandon(self._producer)
-        if self._closing:
-            await asyncio.wait(self._closing, timeout=0.5)
-
-    def _abandon(self, producer: Any) -> None:
-        if producer is self._producer:
-            self._producer = None
-        if producer is not None:
-            self._closing.add(closing := asyncio.create_task(_abort(producer)))
-            closing.add_done_callback(self._closing.discard)
+        if self._producer:
+            await asyncio.wait([asyncio.create_task(_abort(self._producer))], timeout=0.5)
 
 
 async def _abort(producer: Any) -> None:
