@@ -233,27 +233,31 @@ def hypercube(quick: bool) -> None:
         minutes = np.linalg.norm(dice.random((sites, 1, 2)) - dice.random((points, 2)), axis=2)
         return Hypercube(minutes, dice.exponential(size=points)), dice
 
-    def errors(seed: int, sites: int, most: int) -> list[float]:
+    def errors(seed: int, sites: int, most: int, method: str) -> list[float]:
         cube, dice = town(seed, sites, 60)
         units = dice.integers(most, size=sites) + 1
         load = dice.uniform(0.2, 0.75) * units.sum()
         model = CoverageModel("hypercube", 0.35, calls_per_hour=load, service_min=60, queue=False)
-        exact, rough = (service_of(model, cube, cube.solve(units, load, states)) for states in (2**14, 0))
+        exact = service_of(model, cube, cube.solve(units, load))
+        rough = service_of(model, cube, getattr(cube, method)(units, load, most_states=0))
         busy, mean = np.abs(rough.busy / exact.busy - 1), rough.mean_min @ cube.shares
         late = (rough.late - exact.late) @ cube.shares
         return [busy.mean(), busy.max(), abs(mean / (exact.mean_min @ cube.shares) - 1), abs(late)]
 
-    def row(label: str, sites: int, most: int) -> list[str]:
-        found = 100 * np.array([errors(seed, sites, most) for seed in range(2 if quick else 20)])
-        return [label, *(f"{column.mean():.1f} ({column.max():.1f})" for column in found.T)]
+    def row(label: str, sites: int, most: int, method: str) -> list[str]:
+        found = 100 * np.array([errors(seed, sites, most, method) for seed in range(2 if quick else 20)])
+        return [label, methods[method], *(f"{column.mean():.1f} ({column.max():.1f})" for column in found.T)]
 
-    header = ["Fleet", "Busy share, mean site, %", "Worst site, %", "Mean minutes, %", "Late share, points"]
-    rows = [row("12 sites of 1 unit", 12, 1), row("7 sites of 1 to 3", 7, 3)]
-    table("Larson's approximation against the exact hypercube: mean (worst) error", header, rows)
-    cube, began = town(0, 400, 2000)[0], time.process_time()
-    model = CoverageModel("hypercube", 0.35, calls_per_hour=240, service_min=60)
-    service_of(model, cube, cube.solve(np.ones(400, dtype=np.int64), 240))
-    print(f"\n400 units at 400 sites, 2,000 points, 60% busy: {time.process_time() - began:.2f} s of CPU")
+    methods = {"solve": "Sampled", "estimate": "Larson's"}
+    fleets = [("12 sites of 1 unit", 12, 1), ("7 sites of 1 to 3", 7, 3)]
+    header = ["Busy share, mean site, %", "Worst site, %", "Mean minutes, %", "Late share, points"]
+    rows = [row(*fleet, method) for method in methods for fleet in fleets]
+    table("Against the exact hypercube: mean (worst) error", ["Fleet", "Method", *header], rows)
+    cube, model = town(0, 400, 2000)[0], CoverageModel("hypercube", 0.35, calls_per_hour=240, service_min=60)
+    for method, name in methods.items():
+        began = time.process_time()
+        service_of(model, cube, getattr(cube, method)(np.ones(400, dtype=np.int64), 240))
+        print(f"\n{name}, 400 units at 400 sites, 2,000 points: {time.process_time() - began:.2f} s of CPU")
 
 
 def read_pmed(path: Path) -> CoverageProblem:

@@ -49,10 +49,13 @@ def cover(
         travel = open_travel(problem.travel)
 
     # Imported late, so that scoring a placement needs neither numba nor OR-Tools.
+    from .hypercube.sampling import load_kernel
     from .local.search import load_kernels
     from .methods import place
     from .report.results import period_results, result_of
 
+    if problem.model.kind == "hypercube":
+        load_kernel()
     if problem.model.kind != "hypercube" or not _all_fixed(problem):
         load_kernels()
     began, dice = now(), np.random.default_rng(seed)

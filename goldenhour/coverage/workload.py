@@ -117,5 +117,5 @@ def _to_scene(region: Region, travel: Travel, calls: Sequence[LoggedCall], load:
     drives = np.where(pressing, sirens, quiet)
     spread = np.sqrt(np.bincount(sirens.argmin(axis=0), minlength=len(homes))).cumsum()
     units = np.diff(np.rint(spread / spread[-1] * (2 * load + 2)), prepend=0).astype(np.int64)
-    taken = Hypercube(sirens, np.ones(len(calls))).solve(units, max(load, 1e-9), most_states=0).taken
+    taken = Hypercube(sirens, np.ones(len(calls))).estimate(units, max(load, 1e-9)).taken
     return np.asarray((taken * np.nan_to_num(drives, posinf=0.0)).sum(axis=0) / taken.sum(axis=0))

@@ -58,7 +58,7 @@ class Lateness:
         self._worth = cache(self._worth_at)
 
     def steady(self, units: Ints, load: float) -> Steady:
-        return self.cube.solve(units, load, _EXACT_STATES)
+        return self.cube.estimate(units, load, _EXACT_STATES)
 
     def shares(self, steady: Steady, hours: Sequence[int]) -> Floats:
         """At each of these hours' speeds. A call that queues gets whichever unit next comes free."""

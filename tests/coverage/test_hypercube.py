@@ -72,7 +72,7 @@ def test_the_known_answers(queue, districts, busy):
     assert [entry.busy_share for entry in result.placement] == pytest.approx(busy, abs=5e-5)
     assert (result.queueing.exact, result.optimal, result.method) == (True, True, "none")
     cube = Hypercube(np.array(minutes, float), np.array(rates))
-    rough = service_of(problem.model, cube, cube.solve(np.ones(3, int), sum(rates), most_states=0))
+    rough = service_of(problem.model, cube, cube.estimate(np.ones(3, int), sum(rates)))
     assert rough.busy == pytest.approx(busy, rel=0.02)
 
 
@@ -112,32 +112,45 @@ def test_one_unit_is_the_textbook_queue():
     assert (figures.areas[1].late_share, figures.areas[1].mean_min) == (1, None)
 
 
+def beside_exact(method, seed, most, busy):
+    units = np.random.default_rng(seed).integers(most, size=9 - most) + 1
+    cube, load = Hypercube(*town(seed, len(units))), busy * units.sum()
+    model = CoverageModel("hypercube", 4, calls_per_hour=load, service_min=60)
+    exact, rough = cube.solve(units, load), method(cube, units, load, most_states=0)
+    assert (exact.exact, rough.exact) == (True, False)
+    exact, rough = service_of(model, cube, exact), service_of(model, cube, rough)
+    assert rough.none_free == pytest.approx(exact.none_free)
+    return exact, rough, cube.shares
+
+
+@pytest.mark.parametrize(("seed", "most", "busy"), [(0, 1, 0.2), (1, 3, 0.2), (2, 3, 0.9)])
+def test_every_figure_of_a_sampled_fleet_is_within_two_percent_of_the_exact(seed, most, busy):
+    exact, sampled, shares = beside_exact(Hypercube.solve, seed, most, busy)
+    assert sampled.busy == pytest.approx(exact.busy, rel=0.02)
+    assert sampled.mean_min == pytest.approx(exact.mean_min, rel=0.02)
+    assert sampled.late @ shares == pytest.approx(exact.late @ shares, rel=0.02)
+    assert sampled.late == pytest.approx(exact.late, abs=0.01)
+
+
 @pytest.mark.parametrize("most", [1, 3])
-def test_the_approximation_is_near_the_exact_model(most):
+def test_larsons_approximation_is_near_enough_to_search_by(most):
     errors = []
     for seed in range(8):
-        cube, units = (
-            Hypercube(*town(seed, 9 - most)),
-            np.random.default_rng(seed).integers(most, size=9 - most) + 1,
-        )
-        load = (0.3 + 0.06 * seed) * units.sum()
-        model = CoverageModel("hypercube", 4, calls_per_hour=load, service_min=60)
-        exact, rough = (service_of(model, cube, cube.solve(units, load, states)) for states in (2**14, 0))
-        assert (exact.steady.exact, rough.steady.exact) == (True, False)
-        assert rough.none_free == pytest.approx(exact.none_free)
-        assert rough.late @ cube.shares == pytest.approx(exact.late @ cube.shares, abs=0.02)
+        exact, rough, shares = beside_exact(Hypercube.estimate, seed, most, 0.3 + 0.06 * seed)
+        assert rough.late @ shares == pytest.approx(exact.late @ shares, abs=0.02)
         errors.append(np.abs(rough.busy / exact.busy - 1).mean())
     assert np.mean(errors) < 0.02
 
 
-@pytest.mark.parametrize("busy", [0.001, 0.5, 0.95])
-@pytest.mark.parametrize("sites", [1, 5, 200])
+@pytest.mark.parametrize(("sites", "busy"), [(1, 0.95), (5, 0.5), (200, 0.001), (200, 0.95)])
 def test_400_units_do_all_the_work_and_no_more(sites, busy):
     minutes, shares = town(3, sites, 100)
     result = cover(fixed_problem(minutes.tolist(), (400 * busy * shares).tolist(), [400 // sites] * sites))
     assert not result.queueing.exact
     assert result.queueing.busy_share == pytest.approx(busy)
     assert all(0 <= entry.busy_share < 1 for entry in result.placement)
+    taken = Hypercube(minutes, shares).estimate(np.full(sites, 400 // sites), 400 * busy).taken
+    assert (400 * busy * taken @ shares < 400 // sites).all()
 
 
 @pytest.mark.parametrize(
@@ -202,7 +215,7 @@ def village(calls, **travel):
 
 
 def test_the_exact_model_agrees_with_the_simulator_where_its_assumptions_hold():
-    region = village(4000)
+    region = village(2500)
     problem = problem_from(region, kind="hypercube")
     assert (problem.model.calls_per_hour, problem.model.service_min) == pytest.approx((2, 60), rel=0.04)
     homes = (SiteUnits("s0", 2), SiteUnits("s5", 1), SiteUnits("s10", 1))

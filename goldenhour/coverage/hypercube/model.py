@@ -1,5 +1,6 @@
 """Who answers whose calls in the long run, and what one more unit would be worth."""
 
+from collections.abc import Callable
 from functools import cached_property
 from math import prod
 from typing import NamedTuple
@@ -13,6 +14,8 @@ MOST_STATES = 2**14
 MOST_EXACT_UNITS = 40  # longer chains of states settle too slowly
 _PRICINGS = 6
 _TINY = 1e-12
+
+_Answers = Callable[[Ints, Ints, Floats], Floats]
 
 
 class Steady(NamedTuple):
@@ -41,14 +44,23 @@ class Hypercube:
 
     def solve(self, units: Ints, load: float, most_states: int = MOST_STATES) -> Steady:
         """`load` is the calls that come in the time of one job. A small fleet is solved exactly."""
+        from . import sampling  # Numba
+
+        return self._steady(units, load, most_states, sampling.answers)
+
+    def estimate(self, units: Ints, load: float, most_states: int = 0) -> Steady:
+        """For a search: by Larson's approximation, which is rougher than `solve` and far quicker."""
+        return self._steady(units, load, most_states, larson.answers)
+
+    def _steady(self, units: Ints, load: float, most_states: int, otherwise: _Answers) -> Steady:
         staffed, taken = np.flatnonzero(units), np.zeros(self.minutes.shape)
-        exact = units.sum() <= MOST_EXACT_UNITS and prod((units[staffed] + 1).tolist()) <= most_states
+        exact = bool(units.sum() <= MOST_EXACT_UNITS and prod((units + 1).tolist()) <= most_states)
         if len(staffed):
             sites = self._order[units[self._order] > 0].reshape(-1, len(staffed))
             numbered = (np.cumsum(units > 0) - 1)[sites]
-            shares = (states if exact else larson).answers(numbered, units[staffed], load * self.shares)
+            shares = (states.answers if exact else otherwise)(numbered, units[staffed], load * self.shares)
             taken[sites, np.arange(len(sites))[:, None]] = shares
-        return Steady(units.copy(), load, taken, bool(exact))
+        return Steady(units.copy(), load, taken, exact)
 
     def gains(self, steady: Steady, worth: Floats) -> Floats:
         """Roughly what one more unit at each site would add, where `worth` is that of a site taking a point.

@@ -9,7 +9,7 @@ from ..budget import Budget, now
 from ..day import Day
 from ..models import Ints
 from ..problem import CoverageProblem
-from .model import MOST_STATES, Hypercube
+from .model import Hypercube
 from .service import Service, service_of
 
 _SEARCH_STATES = 64  # up to here the exact model is as quick as the approximation
@@ -36,9 +36,9 @@ class Placer:
         self._model, self._day, self._loads = problem.model, day, loads_of(problem)
         self._cubes = [Hypercube(scorer.minutes, scorer.weights) for scorer in day.scorers]
 
-    def service(self, period: int, units: Ints, most_states: int = MOST_STATES) -> Service:
+    def service(self, period: int, units: Ints) -> Service:
         cube = self._cubes[period]
-        return service_of(self._model, cube, cube.solve(units, self._loads[period], most_states))
+        return service_of(self._model, cube, cube.solve(units, self._loads[period]))
 
     def improved(self, units: Ints, budget: Budget, dice: np.random.Generator) -> Ints:
         """Until no move gains. An iteration looks for a better site for one unit."""
@@ -62,7 +62,7 @@ class Placer:
         best, chosen = self._merit(units, period) + _NOISE * day.scorers[period].total, origin
         row[origin] -= 1
         worth = day.scorers[period].near * day.scorers[period].weights
-        gains = cube.gains(cube.solve(row, self._loads[period], _SEARCH_STATES), worth)
+        gains = cube.gains(cube.estimate(row, self._loads[period], _SEARCH_STATES), worth)
         targets = [site for site in np.argsort(-gains) if site != origin and row[site] < day.capacity[site]]
         for target in targets[:width]:
             if not budget.seconds:
@@ -75,6 +75,9 @@ class Placer:
         return bool(chosen != origin)
 
     def _merit(self, units: Ints, period: int) -> float:
-        late = self.service(period, units[period], _SEARCH_STATES).late
+        cube = self._cubes[period]
+        late = service_of(
+            self._model, cube, cube.estimate(units[period], self._loads[period], _SEARCH_STATES)
+        ).late
         moves = sum(self._day.moves(units))
         return float(self._day.scorers[period].weights @ (1 - late)) - self._day.move_cost * moves
