@@ -22,12 +22,12 @@ from goldenhour.coverage.day import day_of, has_own_matrix
 from goldenhour.coverage.doubts import doubts_about_hours, doubts_about_weights
 from goldenhour.coverage.nested import ranked_sites
 from goldenhour.coverage.problem import MAX_FLEET, ModelKind
-from goldenhour.coverage.regions import hours_between, kind_named
+from goldenhour.coverage.regions import hours_between, kind_named, usual_homes
 from goldenhour.domain.decoding import decode, suggest
 from goldenhour.domain.errors import InputError
-from goldenhour.domain.record import WEEKDAYS, Amount
+from goldenhour.domain.record import Amount
 from goldenhour.domain.region import Region
-from goldenhour.domain.shifts import most_on_duty
+from goldenhour.domain.shifts import always_on, is_weekly, most_on_duty
 from goldenhour.formats.coverage import read_placement, read_problem, write_curve, write_result
 from goldenhour.formats.coverage_geojson import check_drawable, placement_geojson
 from goldenhour.formats.jsonfile import write_json
@@ -90,15 +90,19 @@ def command(
     if region is not None:
         warn(region.notices)
         travel = open_travel(region.settings.travel, region.folder)
-        problem = _from_region(region, travel, kind, hours, weight or [], periods)
+        ends = _hours("--hours", hours, r"\d\d?-\d\d?", "7-19")
+        span = hours_between(*ends) if ends else None
+        problem = _from_region(region, travel, kind, span, weight or [], periods)
         if fleet is None and add is None and keep is None:
             warn(_roster_notices(region, bool(periods), problem.fleet))
-        homes = [vehicle.home for vehicle in region.vehicles]
+        homes = usual_homes(region.vehicles, span)
         keep = _HOMES if add is not None and not (keep or fix) else keep
+        if keep == _HOMES and not all(map(always_on, region.vehicles)):
+            warn([_on_average("kept at their homes", homes.total(), region)])
     elif hours or weight or periods or keep == _HOMES:
         raise InputError("--hours, --weight, --periods and --keep homes need a region folder")
     else:
-        problem, homes = read_problem(source), []
+        problem, homes = read_problem(source), Counter()
     changes: dict[str, Any] = {"fixed": tuple(_fixed(problem, homes, keep, fix or []))}
     if region is not None:
         changes["sites"] = (*problem.sites, *_hospital_sites(region, changes["fixed"]))
@@ -151,14 +155,12 @@ def _from_region(
     region: Region,
     travel: Travel,
     kind: ModelKind | None,
-    hours: str | None,
+    span: list[int] | None,
     weights: list[str],
     periods: str | None,
 ) -> CoverageProblem:
     if not any(call.location for call in region.history):
         typer.echo("The region has no past calls, so each site stands for an equal demand.", err=True)
-    ends = _hours("--hours", hours, r"\d\d?-\d\d?", "7-19")
-    span = hours_between(*ends) if ends else None
     starts = sorted({hour % 24 for hour in _hours("--periods", periods, r"\d\d?(, ?\d\d?)*", "7,15,23")})
     worth = dict(_weight(text, region) for text in weights)
     problem = problem_from(
@@ -183,13 +185,23 @@ def _weight(text: str, region: Region) -> tuple[str, float]:
 
 
 def _roster_notices(region: Region, by_period: bool, size: int) -> Iterator[str]:
-    if some_days := sum(0 < len(unit.days) < len(WEEKDAYS) for unit in region.vehicles):
-        yield f"ambulances that work on some days only count in proportion: {some_days:,}"
-    if not by_period and (shifts := sum(unit.shift_start_min is not None for unit in region.vehicles)):
+    if is_weekly(region.vehicles):
+        yield (
+            "ambulances that work on some days only count in proportion"
+            if by_period
+            else _on_average("placed", size, region)
+        )
+    elif not by_period and (shifts := sum(unit.shift_start_min is not None for unit in region.vehicles)):
         yield (
             f"{size:,} ambulances are placed at once, though {shifts:,} work shifts; "
             "see --periods and --fleet"
         )
+
+
+def _on_average(what: str, size: int, region: Region) -> str:
+    return (
+        f"the crews on duty on average are {what}: {size:,}, from a roster of {len(region.vehicles):,} rows"
+    )
 
 
 def _hospital_sites(region: Region, fixed: Sequence[SiteUnits]) -> list[CoverageSite]:
@@ -216,11 +228,13 @@ def _pair(option: str, text: str, number: str, example: str) -> tuple[str, float
     return parts[1], float(parts[2])
 
 
-def _fixed(problem: CoverageProblem, homes: list[str], keep: str | None, fix: list[str]) -> list[SiteUnits]:
+def _fixed(
+    problem: CoverageProblem, homes: Counter[str], keep: str | None, fix: list[str]
+) -> list[SiteUnits]:
     """Where two sources name a site, the larger count holds: they are the same ambulances."""
     counts = Counter({entry.site: entry.ambulances for entry in problem.fixed})
     if keep == _HOMES:
-        counts |= Counter(homes)
+        counts |= homes
     elif keep is not None:
         counts |= Counter({entry.site: entry.ambulances for entry in read_placement(keep)})
     for site, count in (_pair("--fix", text, r"\d{1,9}", "s01=2") for text in fix):

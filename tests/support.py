@@ -20,6 +20,17 @@ def run_cli(*args, **options):
     return subprocess.run([GOLDENHOUR, *map(str, args)], capture_output=True, text=True, **options)
 
 
+def run_inside(name, *args):
+    """Run a command in this process, which saves starting one. Bad input raises its InputError."""
+    from typer.testing import CliRunner
+
+    from goldenhour.cli.main import _app
+
+    done = CliRunner().invoke(_app(name), [name, *map(str, args)], catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done
+
+
 def require(*tools):
     """Skip where a system tool is missing, except in CI, which installs them all."""
     if missing := [tool for tool in tools if not shutil.which(tool)]:

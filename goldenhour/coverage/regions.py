@@ -1,14 +1,15 @@
 """Coverage problems from a region."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from statistics import fmean
 from typing import get_args
 
 from ..domain.decoding import suggest
 from ..domain.errors import InputError
-from ..domain.record import Priority
+from ..domain.record import WEEKDAYS, Priority
 from ..domain.region import DEFAULT_TARGETS, Delay, Region, Settings, Vehicle
-from ..domain.shifts import DAY_MIN, hours_of
+from ..domain.shifts import DAY_MIN, hours_of, is_weekly, week_of
 from ..travel import Travel, open_travel
 from .demand import demand_from
 from .problem import CoverageModel, CoveragePeriod, CoverageProblem, CoverageSite, DemandPoint, ModelKind
@@ -95,7 +96,9 @@ def problem_from(
     return CoverageProblem(
         model=model,
         travel=settings.travel,
-        fleet=_on_an_average_day(region.vehicles),
+        fleet=usual_homes(region.vehicles, hours).total()
+        if is_weekly(region.vehicles)
+        else len(region.vehicles),
         sites=tuple(CoverageSite(site.id, site.location, site.name, site.capacity) for site in region.sites),
         demand=demand_in(hours),
         periods=periods,
@@ -106,6 +109,19 @@ def problem_from(
 def hours_between(start: int, end: int) -> list[int]:
     """The hours from `start` until `end`, over midnight if need be. The same hour twice is the whole day."""
     return [(start + step) % 24 for step in range((end - start) % 24 or 24)]
+
+
+def usual_homes(vehicles: Sequence[Vehicle], hours: Collection[int] | None = None) -> Counter[str]:
+    """The crews on duty at each home, on average over these hours of the day, in whole units."""
+    span = {hour % 24 for hour in hours or range(24)}
+    worked = Counter[str]()
+    for unit in vehicles:
+        worked[unit.home] += sum(on for hour, on in enumerate(week_of(unit)) if hour % 24 in span)
+    whole = len(WEEKDAYS) * len(span)
+    homes = Counter({home: count // whole for home, count in worked.items()})
+    fleet = max((worked.total() + whole // 2) // whole, min(len(vehicles), 1))
+    homes.update(sorted(worked, key=lambda home: -(worked[home] % whole))[: fleet - homes.total()])
+    return +homes
 
 
 def _on_an_average_day(vehicles: Sequence[Vehicle]) -> int:

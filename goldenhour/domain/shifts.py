@@ -34,6 +34,11 @@ def unit_hours_of(vehicles: Iterable[Vehicle]) -> float:
     return sum(hours_of(unit)[1] * (len(set(unit.days)) or len(WEEKDAYS)) for unit in vehicles) / 60
 
 
+def is_weekly(vehicles: Iterable[Vehicle]) -> bool:
+    """Whether rows are a week's shifts, so that several may be one ambulance."""
+    return any(0 < len(set(vehicle.days)) < len(WEEKDAYS) for vehicle in vehicles)
+
+
 def always_on(vehicle: Vehicle) -> bool:
     return hours_of(vehicle)[1] == DAY_MIN and len(set(vehicle.days)) in (0, len(WEEKDAYS))
 

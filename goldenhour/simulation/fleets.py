@@ -8,18 +8,12 @@ from msgspec.structs import replace
 from ..coverage import Scorer
 from ..coverage.regions import model_from
 from ..domain.errors import InputError
-from ..domain.record import WEEKDAYS
 from ..domain.region import Vehicle
-from ..domain.shifts import unit_hours_of, week_of
+from ..domain.shifts import is_weekly, unit_hours_of, week_of
 from ..policies.demand import demand_of
 from ..policies.outlook import World
 
 MOST_UNITS = 2000
-
-
-def is_weekly(vehicles: Sequence[Vehicle]) -> bool:
-    """Whether rows are a week's shifts, so that several may be one ambulance."""
-    return any(0 < len(set(vehicle.days)) < len(WEEKDAYS) for vehicle in vehicles)
 
 
 def unit_hours(vehicles: Sequence[Vehicle]) -> int:

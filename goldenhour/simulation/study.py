@@ -9,10 +9,11 @@ import numpy as np
 from ..domain.errors import InputError
 from ..domain.record import PRIORITIES
 from ..domain.region import LoggedCall
+from ..domain.shifts import is_weekly
 from ..policies.outlook import World
 from .assumptions import assumptions
 from .engine import Run
-from .fleets import MOST_UNITS, is_weekly, unit_hours, with_fleet
+from .fleets import MOST_UNITS, unit_hours, with_fleet
 from .intervals import differences
 from .log import Log
 from .measures import actual_parts, breakdown, by_priority, details, responses

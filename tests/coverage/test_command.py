@@ -4,29 +4,21 @@ import subprocess
 import sys
 
 import pytest
-import typer
-from typer.testing import CliRunner
 
-from goldenhour.cli.cover import command
 from goldenhour.coverage import METHODS, CoverageProblem, cover
 from goldenhour.domain.decoding import decode
 from goldenhour.domain.errors import InputError
+from goldenhour.domain.record import WEEKDAYS
 from goldenhour.domain.region import Region, Vehicle
 from goldenhour.domain.scenario import Hospital
 from goldenhour.formats.region import write_region
-from tests.support import ROOT, SHARED, needs_shared, run_cli
+from tests.support import ROOT, SHARED, needs_shared, run_cli, run_inside
 
 from .test_demand import CALLS, NORTH, SETTINGS, SITES
 
 
 def run(*args):
-    return result_of(*args).stdout
-
-
-def result_of(*args):
-    app = typer.Typer()
-    app.command()(command)
-    return CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
+    return run_inside("cover", *args).stdout
 
 
 @pytest.fixture
@@ -59,7 +51,7 @@ def test_an_option_that_the_history_cannot_answer_is_an_error(region, option):
 def test_what_was_assumed_of_the_region_and_its_calls_is_said(region):
     rows = "lat,lon,received,priority,the_triage\n37.8,-122.4,2024-05-14 12:00,urgent,\n37.7,-122.4,,,\n"
     (region / "history.csv").write_text(rows)
-    said = result_of(region, "--hours", "2-4", "--weight", "urgent=2").stderr
+    said = run_inside("cover", region, "--hours", "2-4", "--weight", "urgent=2").stderr
     for words in (
         "'the_triage' is not read",
         "no time: 1 of 2",
@@ -84,6 +76,32 @@ def test_the_next_ambulance_joins_the_homes_or_an_earlier_result(region, tmp_pat
     assert "Add 1 at north" in run(region, "--model", "artm", "--add", 1)
     run(region, "-o", tmp_path / "first.json")
     assert "Add 1 at south" in run(region, "--model", "artm", "--keep", tmp_path / "first.json")
+
+
+@pytest.mark.parametrize(
+    ("options", "kept"),
+    [
+        ("--add 0", {"south": 2, "north": 1}),
+        ("--keep homes --fleet 3", {"south": 2, "north": 1}),
+        ("--add 0 --hours 8-20", {"south": 2, "north": 2}),
+        ("--add 0 --hours 20-8", {"south": 2}),
+    ],
+)
+@pytest.mark.parametrize("days", [["Mon-Fri", "Sat-Sun"], [""]])
+def test_a_roster_keeps_the_crews_on_duty_and_not_its_rows(region, tmp_path, days, options, kept):
+    shifts = 2 * ["south,08:00,20:00", "south,20:00,08:00", "north,08:00,20:00"]
+    rows = [f"m{n}{some},{shift},{some}" for n, shift in enumerate(shifts) for some in days]
+    (region / "ambulances.csv").write_text("\n".join(["id,home,shift_start,shift_end,days", *rows]))
+    said = run_inside("cover", region, *options.split(), "-o", tmp_path / "out.json").stderr
+    placement = json.loads((tmp_path / "out.json").read_text())["placement"]
+    assert {entry["site"]: entry["ambulances"] for entry in placement} == kept
+    assert f"homes: {sum(kept.values())}, from a roster of {len(rows)} rows" in said
+
+
+def test_a_weekly_roster_s_fleet_is_its_crews_on_duty(region):
+    rows = [f"m{n}{day},south,{n:02}:00,{n + 8:02}:00,{day}" for n in (0, 8, 16) for day in WEEKDAYS]
+    (region / "ambulances.csv").write_text("\n".join(["id,home,shift_start,shift_end,days", *rows]))
+    assert "placed: 1, from a roster of 21 rows" in run_inside("cover", region).stderr
 
 
 def test_a_range_of_fleets_gives_the_curve(region, tmp_path):
@@ -162,10 +180,9 @@ def test_the_known_answers_for_san_francisco_come_out(model, known, method):
 
 def test_a_unit_whose_home_is_a_hospital_is_kept_there(tmp_path):
     folder, first, second = tmp_path / "town", tmp_path / "first.json", tmp_path / "second.json"
-    run_cli("init", folder)
+    run_inside("init", folder)
     for keep, output in (("homes", first), (first, second)):
-        done = run_cli("cover", folder, "--keep", keep, "-o", output)
-        assert done.returncode == 0, done.stderr
+        run(folder, "--keep", keep, "-o", output)
     placed = {entry["site"]: entry["ambulances"] for entry in json.loads(second.read_text())["placement"]}
     assert (placed["h1"], sum(placed.values())) == (1, 5)
 
@@ -173,9 +190,10 @@ def test_a_unit_whose_home_is_a_hospital_is_kept_there(tmp_path):
 @pytest.mark.parametrize(
     ("output", "cause"), [("case.json", "overwrite"), ("out.csv", ".json"), ("no/out.json", "No such")]
 )
-def test_an_unusable_output_is_refused_before_solving(tmp_path, output, cause):
+def test_an_unusable_output_is_refused_before_solving(tmp_path, monkeypatch, output, cause):
     problem, content = tmp_path / "case.json", (ROOT / "docs/examples/coverage.json").read_bytes()
     problem.write_bytes(content)
-    done = run_cli("cover", problem, "-o", tmp_path / output)
-    assert (done.returncode, done.stdout, problem.read_bytes()) == (1, "", content)
-    assert cause in done.stderr
+    monkeypatch.delattr("goldenhour.cli.cover.cover")
+    with pytest.raises((InputError, OSError), match=cause):
+        run(problem, "-o", tmp_path / output)
+    assert problem.read_bytes() == content
