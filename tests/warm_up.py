@@ -1,5 +1,17 @@
-"""Compile the router's kernels once, so that the suite's processes do not all do it at the same time."""
+"""Compile the kernels once, two at a time, so that the suite's processes do not all do it together."""
+
+import subprocess
+import sys
 
 from goldenhour.routing.lns import warm_up
 
-warm_up()
+COVERAGE = """
+from goldenhour.coverage.hypercube import sampling
+from goldenhour.coverage.local.search import load_kernels
+from goldenhour.policies import learned
+load_kernels(), sampling.load_kernel(), learned.load_kernel()
+"""
+
+with subprocess.Popen([sys.executable, "-c", COVERAGE]) as beside:
+    warm_up()
+sys.exit(beside.returncode)

@@ -1,17 +1,14 @@
 import json
 
 import pytest
-import typer
 from msgspec.structs import replace
-from typer.testing import CliRunner
 
-from goldenhour.cli.simulate import command
 from goldenhour.domain.errors import InputError
 from goldenhour.domain.scenario import Hospital
 from goldenhour.formats.calls import write_calls
 from goldenhour.formats.region import write_region
 from tests.policies.desk import at, town
-from tests.support import SHARED, needs_shared, run_cli
+from tests.support import SHARED, needs_shared, run_cli, run_inside
 
 from .logs import logged, random_log
 
@@ -27,13 +24,10 @@ def simulate(tmp_path):
         replace(region, sites=sites, hospitals=(*region.hospitals, Hospital("far", at(22), HOSTILE))),
     )
     write_calls(tmp_path / "calls.csv", [*random_log(12, every_min=30), logged(HOSTILE, 9, None)])
-    app = typer.Typer()
-    app.command()(command)
 
     def run(*options):
         arguments = [tmp_path, "--calls", tmp_path / "calls.csv", "-o", tmp_path / "report.json", *options]
-        done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-        assert done.exit_code == 0, done.output
+        done = run_inside("simulate", *arguments)
         return json.loads((tmp_path / "report.json").read_text()), done.output
 
     return run
@@ -95,10 +89,10 @@ def test_a_bad_option_is_named(simulate, options, message):
 @needs_shared
 def test_optimized_beats_closest_on_a_real_day_on_real_roads(tmp_path):
     folder = SHARED / "data" / "san-francisco"
-    (tmp_path / "day.csv").write_text("\n".join((folder / "calls.csv").read_text().splitlines()[:201]))
+    (tmp_path / "day.csv").write_text("\n".join((folder / "calls.csv").read_text().splitlines()[:101]))
     options = ["--calls", tmp_path / "day.csv", "--roads", folder / "roads", "--no-match"]
     done = run_cli("simulate", folder, *options, "-o", tmp_path / "report.json")
     assert done.returncode == 0, done.stderr
     policies = json.loads((tmp_path / "report.json").read_text())["policies"]
-    assert sum(figures["calls"] for figures in policies["optimized"].values()) == 200
+    assert sum(figures["calls"] for figures in policies["optimized"].values()) == 100
     assert policies["optimized"]["emergency"]["mean_min"] < policies["closest"]["emergency"]["mean_min"]

@@ -24,24 +24,25 @@ def journal(calls, policy, region=TOWN):
 
 
 def test_with_no_travel_the_wait_is_erlang_c():
+    """The formula needs a long run. So a plain queue meets it, and the simulator meets that queue."""
     units, service_min, load, dice = 3, 30.0, 1.8, Random(0)
-    calls, minute = [], 0.0
-    for number in range(12_000):
+    free_at, minute, jobs, waits = [0.0] * units, 0.0, [], []
+    for _ in range(200_000):
         minute += dice.expovariate(load / service_min)
-        calls.append(logged(f"c{number}", minute, at(0), "urgent", False, dice.expovariate(1 / service_min)))
-    visits = run(World(town(homes=[0] * units)), calls, "closest").visits
-    waits = [(visits[call.id].reached - call.received) / 60 for call in calls]
-
+        jobs.append((minute, dice.expovariate(1 / service_min)))
+        waits.append(max(free_at[0] - minute, 0.0))
+        heapreplace(free_at, minute + waits[-1] + jobs[-1][1])
     queued = load**units / factorial(units) * units / (units - load)
     chance = queued / (queued + sum(load**busy / factorial(busy) for busy in range(units)))
-    assert fmean(wait > 0 for wait in waits) == pytest.approx(chance, rel=0.08)
-    assert fmean(waits) == pytest.approx(chance * service_min / (units - load), rel=0.15)
-    # The formula holds only on average; a plain queue on the same calls must agree to the second.
-    free_at = [0.0] * units
-    for call in calls:
-        starts = max(free_at[0], call.received)
-        heapreplace(free_at, starts + 60 * call.scene_min)
-        assert abs(visits[call.id].reached - starts) < 1
+    assert fmean(wait > 0 for wait in waits) == pytest.approx(chance, rel=0.03)
+    assert fmean(waits) == pytest.approx(chance * service_min / (units - load), rel=0.05)
+
+    calls = [
+        logged(f"c{n}", at_min, at(0), "urgent", False, job) for n, (at_min, job) in enumerate(jobs[:1200])
+    ]
+    visits = run(World(town(homes=[0] * units)), calls, "closest").visits
+    simulated = [(visits[call.id].reached - call.received) / 60 for call in calls]
+    assert simulated == pytest.approx(waits[: len(calls)], abs=1 / 60)
 
 
 @pytest.mark.parametrize("policy", ["closest", "optimized"])

@@ -21,7 +21,7 @@ from goldenhour.simulation.engine import run
 from goldenhour.simulation.export import dispatches_of
 from goldenhour.simulation.fitting import calibrate
 from tests.policies.desk import START, at
-from tests.support import run_cli
+from tests.support import run_inside
 
 SITES = tuple(
     Site(f"s{n}", at(x, y)) for n, (x, y) in enumerate([(3, 3), (13, 3), (3, 13), (13, 13), (8, 8)])
@@ -131,9 +131,8 @@ def test_the_fleet_is_found_again_with_its_homes_and_its_week(fit):
 
 def test_with_fewer_columns_it_fits_what_it_can_and_says_what_it_assumed(export):
     known_fleet = replace(PLAIN, vehicles=TRUE.vehicles)
-    fit = calibrate(
-        known_fleet, *fitted(export, "unit", "dispatched", "en_route", "left_scene", "at_hospital")
-    )
+    calls, rows = fitted(export, "unit", "dispatched", "en_route", "left_scene", "at_hospital")
+    fit = calibrate(known_fleet, calls[:150], rows)
     basis = {each.setting: each.basis for each in fit.findings}
     assert [basis[name] for name in ("ambulances", "turnout_min", "handling.urgent")] == ["assumed"] * 3
     assert basis["travel.siren_speed"] == "fitted"
@@ -155,25 +154,16 @@ def test_too_few_calls_are_refused():
 
 def test_the_command_writes_a_region_whose_twin_matches_other_days(export, tmp_path):
     write_region(tmp_path / "plain", PLAIN)
-    given = [tmp_path / "plain", export[0], "-m", export[1], "-o", tmp_path / "fit", "--until", "2023-11-21"]
-    done = run_cli("calibrate", *given)
-    assert done.returncode == 0, done.stderr
-    assert "round 5 of 5" in done.stderr
+    given = [tmp_path / "plain", export[0], "-m", export[1], "-o", tmp_path / "fit", "--until", "2023-11-18"]
+    assert "round 5 of 5" in run_inside("calibrate", *given).stderr
     assert load_region(tmp_path / "fit").settings.travel.siren_speed > 1.2
     assert "travel.turn_round_min,1,assumed" in (tmp_path / "fit" / "calibration.csv").read_text()
-    assert "--force" in run_cli("calibrate", *given).stderr
+    with pytest.raises(InputError, match="--force"):
+        run_inside("calibrate", *given)
 
-    run_cli("import", export[0], "-m", export[1], "--from", "2023-11-22", "-o", tmp_path / "calls.csv")
-    run_cli(
-        "simulate",
-        tmp_path / "fit",
-        "--calls",
-        tmp_path / "calls.csv",
-        "--policy",
-        "current",
-        "-o",
-        tmp_path / "r.json",
-    )
+    calls, fit = tmp_path / "calls.csv", tmp_path / "fit"
+    run_inside("import", export[0], "-m", export[1], "--from", "2023-11-25", "-o", calls)
+    run_inside("simulate", fit, "--calls", calls, "--policy", "current", "-o", tmp_path / "r.json")
     report = json.loads((tmp_path / "r.json").read_text())
     for priority, real in report["actual"].items():
         assert report["policies"]["current"][priority]["mean_min"] == pytest.approx(

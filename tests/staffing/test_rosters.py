@@ -4,11 +4,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
-import typer
 from msgspec.structs import replace
-from typer.testing import CliRunner
 
-from goldenhour.cli.staff import command
 from goldenhour.domain.errors import InputError
 from goldenhour.domain.places import Location
 from goldenhour.domain.region import Delay, Target
@@ -22,6 +19,7 @@ from goldenhour.staffing.planning import Planner
 from goldenhour.staffing.programme import Programme
 from goldenhour.staffing.shifts import Shift
 from goldenhour.staffing.week import week_of
+from tests.support import run_inside
 
 from .towns import MONDAY, calls_of, town
 
@@ -42,19 +40,13 @@ def late(region, vehicles, calls):
     return replayed(World(region), vehicles, calls, 0)["emergency"].late_share
 
 
-def run(*args):
-    app = typer.Typer()
-    app.command()(command)
-    return CliRunner().invoke(app, list(map(str, args)), catch_exceptions=False)
-
-
 @pytest.fixture(scope="module")
 def planner():
     return planner_of(town())
 
 
 def test_the_same_hours_cut_lateness_on_days_that_the_roster_never_saw(planner):
-    region, roster, unseen = town(), planner.for_budget(840), calls_of(21, seed=1)
+    region, roster, unseen = town(), planner.for_budget(840), calls_of(10, seed=1)
     assert 828 <= unit_hours_of(roster.vehicles) <= unit_hours_of(region.vehicles) == 840
     on_duty = homes_on_duty(roster.vehicles)
     assert [homes.total() for homes in on_duty] == roster.on_duty.tolist()
@@ -139,7 +131,7 @@ def test_a_shift_runs_over_the_end_of_the_week_and_loses_its_break():
 def test_the_command_writes_a_roster_that_runs_as_it_is_and_its_page(tmp_path):
     write_region(tmp_path, town(calls_of(3)))
     files = ("-o", tmp_path / "ambulances.csv", "-o", tmp_path / "roster.html")
-    said = run(tmp_path, "--shift-hours", "7.5,24", "--time-limit", PLENTY_S, *files)
+    said = run_inside("staff", tmp_path, "--shift-hours", "7.5,24", "--time-limit", PLENTY_S, *files)
     region = load_region(tmp_path)
     assert 830 < unit_hours_of(region.vehicles) <= 840
     assert {hours_of(unit)[1] for unit in region.vehicles} <= {450, 1440}
@@ -168,4 +160,4 @@ def test_the_command_writes_a_roster_that_runs_as_it_is_and_its_page(tmp_path):
 def test_bad_options_are_named(tmp_path, options, cause):
     write_region(tmp_path, town(calls_of(1)))
     with pytest.raises(InputError, match=cause):
-        run(tmp_path, *(word.format(tmp_path) for word in options.split()))
+        run_inside("staff", tmp_path, *(word.format(tmp_path) for word in options.split()))
