@@ -49,6 +49,16 @@ def compare(world, calls, policies, options, label="", slower=1.0, seeds=1):
         print(f"  {name}, late emergencies: {differences['emergency']['late_share']}", flush=True)
 
 
+def fitted_twin():
+    """The twin, and the calls on which to judge it."""
+    region, mapping = load_region(CITY), read_json(ROOT / "docs/examples/san-francisco-mapping.json", Mapping)
+    started = time.process_time()
+    seen = import_calls(CITY / "raw/calls_2018-01.csv", mapping, region, FITTED_ON)
+    twin = calibrate(region, seen.calls, seen.dispatches).region
+    print(f"Fitted in {time.process_time() - started:.0f} s of CPU: {twin.settings.travel}\n")
+    return twin, import_calls(CITY / "raw/calls_2018-01.csv", mapping, region, JUDGED_ON).calls
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
@@ -57,12 +67,8 @@ def main() -> None:
     if not CITY.is_dir():
         print("skipped: ../shared, with San Francisco's calls, is absent")
         return
-    region, mapping = load_region(CITY), read_json(ROOT / "docs/examples/san-francisco-mapping.json", Mapping)
-    started = time.process_time()
-    seen = import_calls(CITY / "raw/calls_2018-01.csv", mapping, region, FITTED_ON)
-    twin = calibrate(region, seen.calls, seen.dispatches).region
-    print(f"Fitted in {time.process_time() - started:.0f} s of CPU: {twin.settings.travel}\n")
-    calls, world = import_calls(CITY / "raw/calls_2018-01.csv", mapping, region, JUDGED_ON).calls, World(twin)
+    twin, calls = fitted_twin()
+    world = World(twin)
     print("| | Emergency | 90th | Late | Urgent | 90th | Late | Quietest third | Move-ups | To sites |")
     compare(world, calls, ["current", "optimized"], options, seeds=options.seeds)
     compare(world, calls, ["dsm"], options, ", one seed")

@@ -27,6 +27,7 @@ COMMANDS = {
     "cover": ("cover", "Place ambulances where they cover demand best."),
     "calibrate": ("calibrate", "Fit a region to a CAD export."),
     "staff": ("staff", "Make a week's roster: how many crews, when and where."),
+    "learn": ("learn", "Learn from simulated days where freed units should wait."),
     "simulate": ("simulate", "Compare dispatch policies on a call log."),
     "init": ("init", "Start a region folder."),
     "validate": ("validate", "Check a region folder."),

@@ -14,7 +14,6 @@ from ..domain.region import Delay
 from ..travel import Minutes, Travel
 from .appraisal import chance_price
 from .demand import ByTravel, demand_of
-from .learned import Learned
 from .outlook import Outlook, World
 
 _RINGS_TO_R1 = 16
@@ -37,6 +36,8 @@ def readiness_of(world: World) -> ByTravel[Readiness]:
     if model == "dsm":
         return ByTravel(lambda travel: _DoubleStandard(world, travel))
     if model == "learned":
+        from .learned import Learned  # Numba
+
         return ByTravel(lambda travel: _DoubleStandard(world, travel, Learned(world, travel)))
     if model in ("ertm", "off"):
         return ByTravel(lambda travel: _DoubleStandard(world, travel, _ExpectedResponse(world, travel)))
