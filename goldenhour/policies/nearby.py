@@ -14,8 +14,8 @@ from ..domain.places import Location, flat
 from ..domain.route_rules import crew_fault
 from ..domain.state import OpenPatient, State, Unit
 from .outlook import Outlook
+from .world import LARGE_FLEET
 
-LARGE_FLEET = 60  # a smaller one is looked at whole
 TIMED, _FURTHER = 10, 40  # idle units for each patient
 _FASTEST_M_A_MIN = 1400.0
 _KEPT, _SOON_FREE, _BUSY = 3, 3, 8

@@ -8,6 +8,7 @@ from ..domain.region import Region
 from ..domain.shifts import Spell, always_on, spell_at
 from ..travel import Travel, open_travel
 
+LARGE_FLEET = 60
 _NO_SHIFT = Spell(True, -inf, inf)
 
 

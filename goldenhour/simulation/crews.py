@@ -41,8 +41,8 @@ from ..domain.places import Closure, Location
 from ..domain.region import LoggedCall, Vehicle
 from ..domain.scenario import Hospital
 from ..domain.shifts import spell_at
-from ..policies.nearby import LARGE_FLEET
 from ..policies.outlook import World
+from ..policies.world import LARGE_FLEET
 from ..travel import Travel
 from ..travel.pace import Manner, manner_to
 from .agenda import Agenda
