@@ -1,5 +1,6 @@
 """Finds the command asked for and turns bad input into a message."""
 
+import gc
 import sys
 from importlib import import_module
 
@@ -8,6 +9,8 @@ import typer
 from goldenhour.domain.errors import InputError
 
 from .terminal import allow_any_letter
+
+_YOUNG_OBJECTS = 20_000  # a large table or plan makes thousands, and none is part of a cycle
 
 # Each module has a function `command`. Only the one asked for is imported, so that start-up is quick.
 COMMANDS = {
@@ -46,6 +49,7 @@ def _app(asked: str) -> typer.Typer:
 
 def main() -> None:
     allow_any_letter()
+    gc.set_threshold(_YOUNG_OBJECTS)
     try:
         _app(sys.argv[1] if len(sys.argv) > 1 else "")(prog_name="goldenhour")
     except InputError as error:

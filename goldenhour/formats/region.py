@@ -60,7 +60,7 @@ _CLOCKS = tuple(column.name for column in _AMBULANCES if column.kind == "clock")
 _MOST_HISTORY_NOTICES = 10
 
 
-def load_region(folder: str | Path, *, with_learned: bool = True) -> Region:
+def load_region(folder: str | Path, *, with_learned: bool = True, with_history: bool = True) -> Region:
     """Read and check a folder. One InputError lists the bad rows of its hospitals, sites and units.
 
     Bad rows of history only add to the region's `notices`; `history` keeps the calls with a location.
@@ -104,7 +104,7 @@ def load_region(folder: str | Path, *, with_learned: bool = True) -> Region:
             if needed:
                 raise
             notices.append(str(error))
-    if path := find_table(folder, "history"):
+    if with_history and (path := find_table(folder, "history")):
         log = read_history(path, region)
         notices += log.problems[:_MOST_HISTORY_NOTICES]
         if len(log.problems) > _MOST_HISTORY_NOTICES:

@@ -16,8 +16,8 @@ from ..domain.state import OpenPatient, State, Unit
 from .outlook import Outlook
 from .world import LARGE_FLEET
 
-TIMED, _FURTHER = 10, 40  # idle units for each patient
-_FASTEST_M_A_MIN = 1400.0
+TIMED, _FURTHER = 6, 40  # idle units for each patient
+_FASTEST_M_A_MIN, _JOINING_MIN = 1400.0, 1.0  # a straight motorway, and getting on and off it
 _KEPT, _SOON_FREE, _BUSY = 3, 3, 8
 _LONG_DRIVE_MIN = 10.0  # beyond it, even a crew in the middle of a job may be sooner
 _JOB_MIN = 120.0
@@ -108,8 +108,11 @@ class _Crowd:
     def __init__(self, outlook: Outlook, units: Sequence[Unit]) -> None:
         self.units, self._middle = units, next(iter(outlook.state.units.values())).location
         self._starts = self.points([unit.location for unit in units])
-        self._unheard = [n for n, u in enumerate(units) if u.heading and u.position_at <= u.since]
-        self._unheard = [n for n in self._unheard if units[n].heading != units[n].location]
+        self._unheard = [
+            n
+            for n, u in enumerate(units)
+            if u.position_at <= u.since and u.heading and u.heading != u.location
+        ]
 
     def points(self, places: Sequence[Location]) -> Points:
         return np.array(flat(places, self._middle), np.complex128)
@@ -145,7 +148,7 @@ def _quickest(
         return [], inf
     drives = timed(units)
     # A river can hide the quickest: go on to all that a straight motorway could bring sooner.
-    reach_m = _FASTEST_M_A_MIN * travel.pace.reach(float(drives.min()))
+    reach_m = _FASTEST_M_A_MIN * (travel.pace.reach(float(drives.min())) - _JOINING_MIN)
     further = takewhile(lambda unit: outlook.state.metres(unit.location, place) < reach_m, able)
     if more := list(islice(further, _FURTHER)):
         units, drives = units + more, np.append(drives, timed(more))

@@ -21,10 +21,10 @@ class Queue(NamedTuple):
 
 
 def queues_at(state: State, now: float) -> dict[str, Queue]:
-    waits = defaultdict(list)
-    for unit in state.units.values():
-        there = unit.status == "at_hospital" and unit.hospital in state.hospitals
-        if there and (waited := state.minutes(unit.since, now)) < _FORGOTTEN_MIN:
+    waits, minutes_a_second = defaultdict(list), state.minutes(0.0, 1.0)
+    for unit in [unit for unit in state.units.values() if unit.status == "at_hospital"]:
+        waited = (now - unit.since) * minutes_a_second
+        if waited < _FORGOTTEN_MIN and unit.hospital in state.hospitals:
             waits[unit.hospital or ""].append(waited)
     # In a backlog every hospital is busy, and most patients arrive hours after the crews now there have left.
     queues, backlog = {}, state.in_backlog
@@ -36,7 +36,8 @@ def queues_at(state: State, now: float) -> dict[str, Queue]:
     )
     for name, minutes in waits.items():
         usual = max(state.hospitals[name].handover_min, _SHORTEST_USUAL_MIN)
-        overrun = sum(max(waited - _USUAL_SPREAD * usual, 0.0) for waited in minutes) / len(minutes)
+        long = _USUAL_SPREAD * usual
+        overrun = sum([waited - long for waited in minutes if waited > long]) / len(minutes)
         crowd = max(len(minutes) + 1 - bays, 0) * _HANDOVERS_A_CREW * state.hospitals[name].handover_min
         wait = _OVERRUN_SHARE * overrun + (0.0 if backlog else crowd)
         queues[name] = Queue(len(minutes), 0.0 if backlog and wait < usual / 2 else min(wait, _LONGEST_MIN))

@@ -34,6 +34,7 @@ _MEASURE_S = 1.0
 
 class Coverage(Planner):
     name = "coverage"
+    reads_history = True
     message_bytes = limits.PROBLEM_BYTES
     rpc_names = ("goldenhour.v1.CoverageService",)
 

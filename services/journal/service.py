@@ -31,15 +31,14 @@ _OWNED = metrics.gauge("region_owned", "1 if this replica acts for the region.",
 _FAILURES = metrics.counter("step_failures", "Rounds of work that ended in an unexpected error.")
 _JOURNAL_SILENCE_S = 10.0
 _RETRY_S = 1.0
-_YOUNG_OBJECTS = 20_000  # one large plan makes thousands, and none is part of a cycle
 
 
-def load_regions(folders: Sequence[Path]) -> list[Region]:
+def load_regions(folders: Sequence[Path], with_history: bool = True) -> list[Region]:
     if not folders:
         raise InputError("no region: give its folder, or set GOLDENHOUR_REGIONS")
     regions: dict[str, Region] = {}
     for folder in folders:
-        region = load_region(folder)
+        region = load_region(folder, with_history=with_history)
         if regions.setdefault(region.id, region) is not region:
             raise InputError(f"{folder}: another folder is also the region '{region.id}'")
     return list(regions.values())
@@ -50,13 +49,16 @@ class JournalService:
 
     name: str
     acts_at_once = False  # for every region, until its group says which are its own
+    reads_history = False  # which takes seconds in a metropolis
     message_bytes = limits.MESSAGE_BYTES
     rpc_names: tuple[str, ...] = ()
     inbox: Inbox | None = None
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.worlds = {region.id: World(region) for region in load_regions(config.regions)}
+        self.worlds = {
+            region.id: World(region) for region in load_regions(config.regions, self.reads_history)
+        }
         for name, world in self.worlds.items():
             if notices := world.region.notices:  # they may quote a row of the history, so only their number
                 logs.warning("the region has notices; `validate` lists them", region=name, count=len(notices))
@@ -154,7 +156,6 @@ class JournalService:
 
     async def _spare_the_collector(self) -> None:
         """What is loaded at the start lives for ever. Scanning it would pause for tens of milliseconds."""
-        gc.set_threshold(_YOUNG_OBJECTS)
         while not self.ready:
             await asyncio.sleep(0.1)
         gc.freeze()

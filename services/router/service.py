@@ -35,6 +35,7 @@ _NICENESS = 10  # on a shared machine, taking calls and the first plan come befo
 class Router(Planner):
     name = "router"
     acts_at_once = True
+    reads_history = True
     message_bytes = limits.PROBLEM_BYTES
 
     def __init__(self, config: Config) -> None:
