@@ -22,6 +22,7 @@ ENV PATH=/opt/goldenhour/bin:$PATH \
     GOLDENHOUR_CACHE=/cache \
     GOLDENHOUR_DATA=/data \
     NUMBA_CACHE_DIR=/cache/numba \
+    MALLOC_ARENA_MAX=2 \
     OPENBLAS_NUM_THREADS=1
 USER 10001:10001
 WORKDIR /tmp

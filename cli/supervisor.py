@@ -111,7 +111,7 @@ class Supervisor:
             stdout=self._log,
             stderr=self._log,
             # The services are many and their matrices small: a pool of spinning threads each only costs.
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ, **settings},
+            env={"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2", **os.environ, **settings},
         )
         return process
 

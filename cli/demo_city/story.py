@@ -42,7 +42,7 @@ class Story:
         for by, change in news:
             if change.kind == "pinned":
                 yield by, f"pins {change.patient} to {change.unit or change.hospital}; the plan obeys"
-            elif change.kind == "backup":
+            elif change.kind == "backup" and getattr(patients.get(change.patient or ""), "units", 1) > 1:
                 yield by, f"{change.unit} also goes to {change.patient}, as a second crew"
             elif change.kind in ("unit_added", "unit_removed"):
                 yield (

@@ -1,6 +1,7 @@
 """What is shown of one unit, its route and its patients. A large fleet's cards are kept between plans."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from heapq import nsmallest
 from itertools import pairwise
 from math import inf
@@ -12,6 +13,7 @@ from ..domain.live_plan import LivePatient, LiveRoute, LiveStop, LiveUnit
 from ..domain.places import Location
 from ..domain.route_rules import committed_stops
 from ..domain.state import OpenPatient, Stage, State, Unit
+from ..travel import Travel
 from ..travel.lines import thinned
 from .flags import Flags
 from .nearby import is_large
@@ -19,6 +21,7 @@ from .outlook import Outlook, Timeline
 
 STALE_POSITION_MIN = 3.0
 LEGS_DRAWN = 3  # later legs will change before anyone drives them
+_LINES_KEPT = 2048
 _FRESH_S, _OLDEST_S = 4.0, 10.0
 _OFF_LINE_M = 20.0  # in a large fleet, whose lines would be most of the plan
 
@@ -134,9 +137,13 @@ def _route(
         )
     line = timeline.places[:1]
     for start, end in pairwise(timeline.places[: LEGS_DRAWN + 1]):
-        path = outlook.travel.path(start, end)
-        line += (thinned(path, _OFF_LINE_M) if thin else path)[1:]
+        line += (_thin_path(outlook.travel, start, end) if thin else outlook.travel.path(start, end))[1:]
     return LiveRoute(unit.id, tuple(stops), tuple(line))
+
+
+@lru_cache(_LINES_KEPT)  # only a route's first leg changes as its unit moves
+def _thin_path(travel: Travel, start: Location, end: Location) -> list[Location]:
+    return thinned(travel.path(start, end), _OFF_LINE_M)
 
 
 def live_patient(outlook: Outlook, patient: OpenPatient, flags: Sequence[str]) -> LivePatient:

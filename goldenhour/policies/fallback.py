@@ -20,6 +20,8 @@ from .outlook import Outlook, World
 from .scenarios import empty_after, fresh_draft, plannable, proposal_between, scenario_after
 from .take_over import take_over
 
+_NEW_S = 1.0  # in a large fleet, such an emergency does not wait while other plans are looked over
+
 
 def propose(state: State, world: World, now: float) -> Proposal | None:
     """Plan each emergency at once, and anyone else whom the router has left past the grace period."""
@@ -29,7 +31,9 @@ def propose(state: State, world: World, now: float) -> Proposal | None:
     def due(patient: OpenPatient) -> bool:
         return patient.id in state.unit_of or due_at(state, world, patient) <= now
 
-    outlook = narrowed(outlook, chain(filter(due, outlook.state.waiting()), ill_served(outlook)))
+    waiting = list(filter(due, outlook.state.waiting()))
+    pressed = any(each.priority == "emergency" and now - each.received < _NEW_S for each in waiting)
+    outlook = narrowed(outlook, waiting if pressed else chain(waiting, ill_served(outlook)))
     complete(outlook, due)
     take_over(outlook)
     return with_backups(outlook, state, "most urgent first")

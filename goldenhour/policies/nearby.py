@@ -4,6 +4,7 @@ Units are picked as the crow flies, and then timed.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import islice, takewhile
 from math import inf
 
@@ -86,13 +87,18 @@ def narrowed(outlook: Outlook, patients: Iterable[OpenPatient], only_idle: bool 
         return outlook
     considered = {state.unit_of.get(name) for name in asking} | {each.pinned_unit for each in asking.values()}
     if asking:
-        idle = _Crowd(outlook, outlook.idle())
+        idle, at_work = _Crowd(outlook, outlook.idle()), cache(partial(_at_work, outlook))
         for patient in asking.values():
-            if (place := patient.location) is not None and not patient.pinned_unit:
-                quickest, minutes = _quickest(outlook, patient, place, idle, len(asking))
-                within = idle.between(quickest[0], place) if minutes < _LONG_DRIVE_MIN else inf
-                others = () if only_idle else _at_work(outlook, patient, place, within)
-                considered.update(unit.id for unit in (*quickest, *others))
+            if (place := patient.location) is None or patient.pinned_unit:
+                continue
+            quickest, minutes = _quickest(outlook, patient, place, idle, len(asking))
+            considered.update(unit.id for unit in quickest)
+            if not only_idle:
+                near = minutes < _LONG_DRIVE_MIN
+                able = at_work(near).able(patient, place, idle.between(quickest[0], place) if near else inf)
+                considered.update(
+                    u.id for u in islice(filter(outlook.counts_on, able), _SOON_FREE if near else _BUSY)
+                )
     return outlook.considering(sorted(name for name in considered if name in state.units and name))
 
 
@@ -108,20 +114,23 @@ class _Crowd:
     def __init__(self, outlook: Outlook, units: Sequence[Unit]) -> None:
         self.units, self._middle = units, next(iter(outlook.state.units.values())).location
         self._starts = self.points([unit.location for unit in units])
-        self._unheard = [
+        unheard = [
             n
             for n, u in enumerate(units)
             if u.position_at <= u.since and u.heading and u.heading != u.location
         ]
+        self._unheard = np.array(unheard, np.intp)
+        self._ways = (
+            self.points([units[n].heading or self._middle for n in unheard]) - self._starts[self._unheard]
+        )
 
     def points(self, places: Sequence[Location]) -> Points:
         return np.array(flat(places, self._middle), np.complex128)
 
     def apart(self, place: Location) -> NDArray[np.float64]:
         offsets = flat([place], self._middle)[0] - self._starts
-        if unheard := self._unheard:
-            ways = self.points([self.units[n].heading or place for n in unheard]) - self._starts[unheard]
-            offsets[unheard] -= ways * np.nan_to_num((offsets[unheard] / ways).real).clip(0, 1)
+        if len(self._unheard):
+            offsets[self._unheard] -= self._ways * (offsets[self._unheard] / self._ways).real.clip(0, 1)
         return np.abs(offsets)
 
     def able(self, patient: OpenPatient, place: Location, within: float = inf) -> Iterator[Unit]:
@@ -162,16 +171,12 @@ def _quickest(
     return order[: sure[_KEPT + rivals]] if len(sure) > _KEPT + rivals else order, float(drives.min())
 
 
-def _at_work(outlook: Outlook, patient: OpenPatient, place: Location, within: float) -> Iterator[Unit]:
-    """The units `within` a distance that could soon be turned or free; with no limit, whatever they do."""
-    later = ("on_scene", "transporting") if within < inf else ()
-    units = [
-        u
-        for u in outlook.state.units.values()
-        if u.status not in later and (u.status != "available" or u.route)
-    ]
-    able = _Crowd(outlook, units).able(patient, place, within)
-    return islice(filter(outlook.counts_on, able), _SOON_FREE if later else _BUSY)
+def _at_work(outlook: Outlook, soon_free: bool) -> _Crowd:
+    later = ("on_scene", "transporting") if soon_free else ()
+    units = outlook.state.units.values()
+    return _Crowd(
+        outlook, [u for u in units if u.status not in later and (u.status != "available" or u.route)]
+    )
 
 
 def planned_for(state: State, unit: Unit) -> list[OpenPatient]:

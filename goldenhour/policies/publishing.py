@@ -150,7 +150,8 @@ class _Reasons:
         state, travel = self._outlook.state, self._outlook.travel
         if self._outlook.settings.travel.kind in ("planar", "great_circle"):
             return None
-        if travel.matrix(self._positions, [place]).min(initial=inf) == inf:
+        tries = self._positions[:1], self._positions  # the first nearly always has a way
+        if all(travel.matrix(units, [place]).min(initial=inf) == inf for units in tries):
             return "unreachable: no open road leads there"
         if (
             travel.matrix([place], [each.location for each in state.hospitals.values()]).min(initial=inf)

@@ -27,6 +27,7 @@ class Table:
         self._free: list[int] = []  # wiped already, since wiping a column at a time is slow
         self._minutes = np.empty((capacity, capacity))  # takes memory only as it is written
         self._size = 0  # no slot from here on has been used
+        self._room = capacity // 2  # moving units would fill any size, so only a large matrix gets it all
         self._last_used = np.zeros(capacity, np.int64)
         self._clock = 0
 
@@ -61,6 +62,8 @@ class Table:
             new = dict.fromkeys(place for place, slot in zip(places, found, strict=True) if slot < 0)
             if len(known) + len(new) > self.capacity:
                 return None
+            if 2 * (len(known) + len(new)) > self._room:
+                self._room = self.capacity
             if len(new) > len(self._free):
                 self._last_used[known] = self._clock
                 self._make_room(len(new) - len(self._free))
@@ -72,13 +75,13 @@ class Table:
 
     def _make_room(self, count: int) -> None:
         """From slots never used, then from those idle longest: many at a time, so that sorting is rare."""
-        old, self._size = self._size, min(self._size + max(count, _SLOTS_AT_ONCE), self.capacity)
+        old, self._size = self._size, min(self._size + max(count, _SLOTS_AT_ONCE), self._room)
         freed = list(range(old, self._size))
         if len(freed) < count:
             last_used = self._last_used.tolist()
             idle = [place for place, slot in self._slots.items() if last_used[slot] < self._clock]
             idle.sort(key=lambda place: last_used[self._slots[place]])
-            freed += [self._slots.pop(place) for place in idle[: max(count - len(freed), self.capacity // 4)]]
+            freed += [self._slots.pop(place) for place in idle[: max(count - len(freed), self._room // 4)]]
         freed.sort()
         self._minutes[freed, : self._size] = self._minutes[: self._size, freed] = np.nan
         self._free += freed[::-1]

@@ -29,7 +29,7 @@ _COVERED = metrics.gauge(
 _STANDARD = metrics.gauge("coverage_standard", "The share that should be covered once.", "region")
 _LOOK_AGAIN_S = 10.0  # a crew's hourly limit runs out without any event saying so
 _GAPS_AGAIN_S = 2.0
-_MEASURE_S = 1.0
+_MEASURE_S, _REST_PER_WORK = 1.0, 50.0
 
 
 class Coverage(Planner):
@@ -62,6 +62,7 @@ class Coverage(Planner):
 
     async def _export(self) -> None:
         while True:
+            started = time.monotonic()
             for region, world in self.worlds.items():
                 try:
                     now = await self._measure(world)
@@ -70,7 +71,9 @@ class Coverage(Planner):
                 _COVERED.labels(region, "once").set(now.covered_once)
                 _COVERED.labels(region, "twice").set(now.covered_twice)
                 _STANDARD.labels(region).set(now.standard)
-            await asyncio.sleep(_MEASURE_S)
+            await asyncio.sleep(
+                min(_MEASURE_S + _REST_PER_WORK * (time.monotonic() - started), _LOOK_AGAIN_S)
+            )
 
     async def _get_coverage(self, request: pb.GetCoverageRequest, caller: Caller) -> pb.GetCoverageResponse:
         return to_message((await self._measure(self.world(request.region)))._asdict(), pb.GetCoverageResponse)

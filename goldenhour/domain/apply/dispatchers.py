@@ -119,7 +119,11 @@ def patient_moved(edit: Edit, move: Relocation) -> None:
         edit.doubt(patient.id, flag, raised=False)
     if move.address or (move.location and is_elsewhere(state, patient, move.location)):
         edit.doubt(patient.id, "address_outdated", raised=bool(patient.address and not move.address))
-    edit.note("updated", patient=patient.id, detail="location" if move.location else "unit")
+    edit.note(
+        "updated",
+        patient=patient.id,
+        detail="location" if move.location else "address" if move.address else "unit",
+    )
     elsewhere = move.location is not None and (carried or is_elsewhere(state, patient, move.location))
     if holder and state.with_crew(patient.id) and (handed_on or (carried and elsewhere)):
         stand_down(edit, holder.id, patient.id)
