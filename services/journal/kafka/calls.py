@@ -9,7 +9,7 @@ from itertools import cycle
 from tempfile import gettempdir
 from typing import Any
 
-import faust
+from faust import App
 from faust.auth import SASLCredentials, SSLCredentials
 
 from ...runtime import logs, metrics
@@ -148,7 +148,7 @@ def _app(storage: Storage, replica: str | None) -> Any:
             mechanism=settings["sasl_mechanism"],
             ssl_context=settings.get("ssl_context"),
         )
-    return faust.App(
+    return App(
         group_of(storage, "intake"),
         broker=[f"kafka://{server}" for server in settings["bootstrap_servers"]],
         broker_credentials=credentials,
