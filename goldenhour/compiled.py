@@ -8,16 +8,17 @@ that takes a tuple of arrays.
 import contextlib
 import hashlib
 import logging
+import operator
 import os
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import codegen, compiler, event
+from numba.core import codegen, compiler, event, typed_passes, untyped_passes
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,7 +26,21 @@ _PACKAGE = Path(__file__).parent
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\w*)", re.MULTILINE)
 _KERNEL = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _HELPER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+# They serve closures, `with` blocks, array expressions and literal loops, which no helper has.
+_NEEDLESS_PASSES = (
+    untyped_passes.WithLifting,
+    untyped_passes.InlineClosureLikes,
+    untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.InlineInlinables,
+    untyped_passes.FindLiterallyCalls,
+    untyped_passes.LiteralUnroll,
+    untyped_passes.LiteralPropagationSubPipelinePass,
+    typed_passes.NopythonRewrites,
+)
 _numba: Any = numba
+_NUMBERS = _numba.types.Number, _numba.types.Boolean
+_ON_NUMBERS = {min, max, abs, int, float, bool, *(f for f in vars(operator).values() if callable(f))}
+_signatures: dict[object, Any] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -34,7 +49,10 @@ def kernel(function: Function) -> Function:
     # Numba reads this setting as it decorates, and has no argument for it.
     shared, _numba.config.CACHE_DIR = _numba.config.CACHE_DIR, str(folder or "")
     try:
-        return cast(Function, _numba.njit(cache=folder is not None, **_KERNEL)(function))
+        return cast(
+            Function,
+            _numba.njit(cache=folder is not None, pipeline_class=_KernelCompiler, **_KERNEL)(function),
+        )
     finally:
         _numba.config.CACHE_DIR = shared
 
@@ -68,6 +86,14 @@ class _HelperLibrary(codegen.JITCodeLibrary):
     Numba would optimise it and make machine code of it again for each caller on the way up to the kernel.
     """
 
+    def _optimize_functions(self, ll_module: Any) -> None:
+        generator: Any = self._codegen
+        ll_module.data_layout = generator._data_layout
+        for function in ll_module.functions:
+            if not function.is_declaration:  # Numba would set up every pass for those too
+                passes, builder = generator._function_pass_manager()
+                passes.run(function, builder)
+
     def _optimize_final_module(self) -> None:
         self._shared_module = self._final_module.clone()
         for module, linkage in (
@@ -79,11 +105,59 @@ class _HelperLibrary(codegen.JITCodeLibrary):
                     function.linkage = linkage
 
 
-class _HelperCompiler(compiler.Compiler):
+class _KernelLibrary(codegen.JITCodeLibrary):
+    """The wrapper that unpacks Python's arguments is long and runs once a call, so it is not optimised."""
+
+    def add_ir_module(self, ir_module: Any) -> None:
+        for function in ir_module.functions:
+            if function.name.startswith("_ZN7cpython"):
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        cast(Any, super()).add_ir_module(ir_module)
+
+
+class _KernelCompiler(compiler.Compiler):
+    library: Any = _KernelLibrary
+
     def compile_extra(self, func: Any) -> Any:
         state: Any = self.state
-        state.library = cast(Any, _HelperLibrary)(state.targetctx.codegen(), func.__qualname__)
-        return cast(Any, super()).compile_extra(func)
+        state.library = self.library(state.targetctx.codegen(), func.__qualname__)
+        state.library.enable_object_caching()
+        with _remembering_signatures():
+            return cast(Any, super()).compile_extra(func)
+
+
+class _HelperCompiler(_KernelCompiler):
+    library = _HelperLibrary
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = cast(Any, super()).define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS_PASSES]
+        return [pipeline]
+
+
+@contextlib.contextmanager
+def _remembering_signatures() -> Iterator[None]:
+    """Numba would try every template again for each `+`, `max` or index. It compiles under a lock."""
+    builtin = _numba.types.Function
+    resolve = builtin.get_call_type
+
+    def remembered(function: Any, context: Any, given: Any, named: Any) -> Any:
+        indexes = function.typing_key in (operator.getitem, operator.setitem) and isinstance(
+            given[0], _numba.types.Array
+        )
+        numbers = all(isinstance(each, _NUMBERS) for each in given[indexes:])
+        if named or not numbers or function.typing_key not in _ON_NUMBERS:
+            return resolve(function, context, given, named)
+        if (key := (function, *given)) not in _signatures:
+            _signatures[key] = resolve(function, context, given, named)
+        return _signatures[key]
+
+    builtin.get_call_type = remembered
+    try:
+        yield
+    finally:
+        builtin.get_call_type = resolve
 
 
 class _Announcer(event.Listener):
