@@ -84,6 +84,8 @@ def solve_cp(model: cp_model.CpModel, options: Options, **settings: object) -> C
     solver.best_bound_callback = lambda bound: setattr(keeper.latest, "bound", bound)
     parameters = solver.parameters
     parameters.catch_sigint_signal = False
+    # With numbers as large as our ticks, this step of its presolve has called sound models infeasible.
+    parameters.presolve_inclusion_work_limit = 0
     parameters.random_seed = options.seed % 2**31
     parameters.num_workers = options.threads
     if options.iterations is not None:

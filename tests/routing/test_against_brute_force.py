@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from goldenhour.domain.plan import Plan
 from goldenhour.routing import exact, solve
+from goldenhour.routing.exact import makespan
 from goldenhour.routing.method import load_method
 from goldenhour.routing.on_board import deliver_on_board
 from goldenhour.routing.rules import EVERY_RULE, gains_by_putting_off
@@ -93,9 +94,10 @@ def test_lns_finds_the_optimum(kind):
 @pytest.mark.parametrize("kind", KINDS[:3])
 def test_exact_proves_the_optimum_even_from_a_plan_that_does_nothing(kind, monkeypatch):
     monkeypatch.setattr(exact, "_first_plan", lambda problem, *_: deliver_on_board(problem)[0])
+    rules = makespan.RULES if kind == "makespan" else frozenset(exact._RULES[kind])
     for seed in SEEDS:
         shape = {"patients": 3 if kind == "survivors" else 4, "pairs": kind == "travel"}
-        scenario, best = solved_by_force(kind, frozenset(exact._RULES[kind]), seed, **shape)
+        scenario, best = solved_by_force(kind, rules, seed, **shape)
         plan = solve(scenario, method="exact")
         if gains_by_putting_off(scenario):
             assert valid_standing(scenario, plan) >= best

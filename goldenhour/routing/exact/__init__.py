@@ -11,12 +11,13 @@ from ..pairs import RULES as TRAVEL_RULES
 from ..pairs import surge_of
 from ..problem import Problem
 from ..rules import gains_by_putting_off, uses_beyond
-from . import makespan, survivors, travel
+from . import makespan, survivors, travel, unlike_units
 from .ticks import horizon_of, worth
 
-_RULES = {"makespan": makespan.RULES, "survivors": survivors.RULES, "travel": TRAVEL_RULES}
+_RULES = {"makespan": unlike_units.RULES, "survivors": survivors.RULES, "travel": TRAVEL_RULES}
 _MOST_PATIENTS = {"makespan": 200, "survivors": 128}
 _MOST_ROUTES = 20_000_000
+_MOST_LEGS = 100_000  # units x patients x patients, for unlike units
 _LONGEST_HORIZON_MIN = 1e6
 _START_SHARE = 0.2
 _START_ITERATIONS_PER_PATIENT = 200
@@ -44,7 +45,15 @@ def _run(problem: Problem, options: Options) -> Draft:
         )
     if surge is not None:
         return travel.improve(problem, surge, start, options)
-    return (makespan.improve if kind == "makespan" else survivors.improve)(problem, start, options)
+    if kind == "survivors":
+        return survivors.improve(problem, start, options)
+    return makespan.improve(
+        problem, start, options, unlike_units.ThreeIndex if _are_unlike(problem) else makespan.TwoIndex
+    )
+
+
+def _are_unlike(problem: Problem) -> bool:
+    return any(uses_beyond(problem.scenario, makespan.RULES))
 
 
 def _too_large(problem: Problem) -> str:
@@ -54,6 +63,12 @@ def _too_large(problem: Problem) -> str:
         return f"over {_MOST_ROUTES:,} routes" if routes > _MOST_ROUTES else ""
     if problem.patient_count > _MOST_PATIENTS[kind]:
         return f"over {_MOST_PATIENTS[kind]} patients"
+    if (
+        kind == "makespan"
+        and _are_unlike(problem)
+        and problem.unit_count * problem.patient_count**2 > _MOST_LEGS
+    ):
+        return f"over {_MOST_LEGS:,} legs for unlike ambulances"
     return f"times over {_LONGEST_HORIZON_MIN:,.0f} min" if horizon_of(problem) > _LONGEST_HORIZON_MIN else ""
 
 

@@ -1,6 +1,8 @@
 """Talarico's 2-index model: which patient follows which, on whatever unit, and each red one's hospital."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -18,12 +20,12 @@ RULES = frozenset({
 _WEIGHT_STEPS = 10_000
 
 
-def improve(problem: Problem, start: Routes, options: Options) -> Draft:
+def improve(problem: Problem, start: Routes, options: Options, kind: type["TwoIndex"]) -> Draft:
     """The best of `start` and what the model finds, with a bound for plans that serve as many."""
     unserved, value = worth(problem, start)
-    model = _Model(problem, unserved, value)
+    model = kind(problem, unserved, value)
     bound = 0.0 if unserved else min(model.simple_bound, value)
-    if (solving := build(model.add_ways_to, range(problem.patient_count), options)) is None:
+    if (solving := build(lambda add: add(), model.steps(), options)) is None:
         return Draft(start, bound)
     model.close()
     answer = solve_cp(model.cp, solving)
@@ -32,18 +34,19 @@ def improve(problem: Problem, start: Routes, options: Options) -> Draft:
         value,
     ):
         start, (unserved, value) = routes, found
-    if answer.complete:
+    if answer.complete and answer.values is not None:  # it allows `start`, so "infeasible" proves nothing
         return Draft(start, value, proven=True)
     if answer.bound is not None:
         bound = max(bound, answer.bound / PER_MIN - model.unserved_cost * unserved)
     return Draft(start, min(bound, value))
 
 
-class _Model:
+class TwoIndex:
     def __init__(self, problem: Problem, unserved: int, to_beat: float) -> None:
         self.problem, self.cp = problem, CpModel()
         self.weights = {True: problem.objective.red_weight, False: problem.objective.green_weight}
         horizon, patients = horizon_of(problem), range(problem.patient_count)
+        self.horizon = horizon
         self.unserved_cost = horizon * sum(self.weights.values()) + 1
         self.served = [self.cp.new_bool_var("") for _ in patients]
         self.cp.add(sum(self.served) >= problem.patient_count - unserved)
@@ -60,11 +63,7 @@ class _Model:
             self.cp.add(weighted <= ticks(to_beat * scale + 1))
         self.red: list[bool] = problem.transport.tolist()
         self.done = [self.cp.new_int_var(0, latest[red], "") for red in self.red]
-        # Units that start in one place at one time are interchangeable, so they share their variables.
-        alike = defaultdict(list)
-        for unit, record in enumerate(problem.scenario.ambulances):
-            alike[record.location, record.available_at_min].append(unit)
-        self.depots = list(alike.values())
+        self.depots = self.alike_units()
         self.firsts: list[dict[int, IntVar]] = [{} for _ in self.depots]
         self.follows: dict[tuple[int, int], IntVar] = {}
         self.arcs: list[tuple[int, int, object]] = []
@@ -83,6 +82,17 @@ class _Model:
             * float(self.soonest.max(where=(problem.transport == red) & (self.soonest < inf), initial=0))
             for red, weight in self.weights.items()
         )
+
+    def alike_units(self) -> list[list[int]]:
+        """Units that start in one place at one time are interchangeable, so they share their variables."""
+        alike = defaultdict(list)
+        for unit, record in enumerate(self.problem.scenario.ambulances):
+            alike[record.location, record.available_at_min].append(unit)
+        return list(alike.values())
+
+    def steps(self) -> list[Callable[[], None]]:
+        """Of building the model; the clock is read after each."""
+        return [partial(self.add_ways_to, patient) for patient in range(self.problem.patient_count)]
 
     def add_ways_to(self, patient: int) -> None:
         problem, cp, served, done = self.problem, self.cp, self.served[patient], self.done[patient]
@@ -125,15 +135,18 @@ class _Model:
             self.arcs.append((before + 1, patient + 1, follows))
             least_work.append(ticks(least) * follows)
 
-    def close(self) -> None:
-        cp, units = self.cp, self.problem.unit_count
+    def join_routes(self) -> None:
         # The circuit constraint needs one route at least, so a spare node gives it an empty one.
-        spare = self.problem.patient_count + 1
+        cp, spare = self.cp, self.problem.patient_count + 1
         cp.add_multiple_circuit([*self.arcs, (0, spare, True), (spare, 0, True)])  # type: ignore[list-item]
         for depot, firsts in zip(self.depots, self.firsts, strict=True):
             cp.add(sum(firsts.values()) <= len(depot))
+
+    def close(self) -> None:
+        cp, units = self.cp, self.problem.unit_count
+        self.join_routes()
         # Implied by the rest, but they are what lifts the bound: all the work must fit into the fleet's time.
-        last_end = cp.new_int_var(0, ticks(horizon_of(self.problem)), "")
+        last_end = cp.new_int_var(0, ticks(self.horizon), "")
         cp.add_max_equality(last_end, list(self.ends.values()))
         cp.add(sum(self.least_work[True]) + sum(self.least_work[False]) <= units * last_end)
         for red, end in self.ends.items():

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from math import inf
+from typing import TypeVar
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
@@ -14,11 +15,13 @@ from ..or_tools import CpAnswer
 from ..problem import ROUNDING_MIN, Problem
 from ..scoring import Timetable, drive_routes, objective_value, timetable
 
+Part = TypeVar("Part")
+
 PER_MIN = 10**7
 _HANDLING_SHARE = 0.6  # of the time that a model took to build, to close, load and free it
 
 
-def build(add: Callable[[int], None], parts: Iterable[int], options: Options) -> Options | None:
+def build(add: Callable[[Part], None], parts: Iterable[Part], options: Options) -> Options | None:
     """Add each part to a model. Gives the options to solve it with, or None if no time would be left."""
     began, solving = time.perf_counter(), options
     for part in parts:
