@@ -18,7 +18,16 @@ from statistics import mean, median
 from typing import NamedTuple
 
 from benchmarks.routing_peers import PEERS
-from benchmarks.routing_runs import SHARED, Outcome, Task, instance_path, print_table, references, run
+from benchmarks.routing_runs import (
+    SHARED,
+    Outcome,
+    Task,
+    count_cpu_time,
+    instance_path,
+    print_table,
+    references,
+    run,
+)
 from goldenhour.routing import METHODS
 from goldenhour.routing.generate import makespan_scenario, survivors_scenario
 from goldenhour.routing.method import load_method
@@ -30,6 +39,11 @@ EXACT_TRAVEL_S = 30
 class Bench(NamedTuple):
     run_all: Callable[[Iterable[Task]], list[Outcome]]
     quick: bool
+    methods: Sequence[str]
+
+    @property
+    def ours(self) -> list[str]:
+        return [method for method in METHODS if method in self.methods]
 
     def budget(self, seconds: float) -> float:
         return seconds / 5 if self.quick else seconds
@@ -43,10 +57,15 @@ class Set(NamedTuple):
     target: float  # the mean gap that `auto` must reach, in percent
     left_out: tuple[str, ...] = ()
 
+    @property
+    def title(self) -> str:
+        sizes = f"{self.fewest} to {self.most}" if self.fewest else f"up to {self.most}"
+        return f"{self.family}, {self.most if self.fewest == self.most else sizes} patients"
+
 
 SETS = [
     Set("makespan", 0, 50, 1, 0.5),
-    Set("makespan", 200, 500, 10, 2, ("exact",)),
+    Set("makespan", 200, 500, 10, 1.5, ("exact",)),
     Set("survivors", 0, 512, 1, 2.5),
     Set("survivors", 5000, 5000, 30, 2, ("exact", *PEERS)),
     Set("travel", 0, 95, 1, 0.3),
@@ -58,20 +77,30 @@ def methods_for(family: str) -> list[str]:
     return [name for name in METHODS if family in load_method(name).objectives]
 
 
+def best_values(group: Set) -> dict[str, float]:
+    return {
+        name: reference["value"]
+        for name, reference in references(group.family).items()
+        if group.fewest <= int(re.search(r"p(\d+)", name)[1]) <= group.most
+    }
+
+
+def gap(family: str, value: float, best: float) -> float:
+    """In percent; a plan that beats the reference has less than none."""
+    return (-100 if family == "survivors" else 100) * (value / best - 1)
+
+
 def gaps(bench: Bench) -> None:
     """The shared sets."""
     peers = [name for name in PEERS if name != "VROOM" or find_spec("vroom")]
     for group in SETS:
-        best = {
-            name: reference["value"]
-            for name, reference in references(group.family).items()
-            if group.fewest <= int(re.search(r"p(\d+)", name)[1]) <= group.most
-        }
+        best = best_values(group)
         names = list(best)[:2] if bench.quick else list(best)
         methods = methods_for(group.family) + (peers if group.family != "makespan" else [])
         budgets = {method: bench.budget(group.seconds) for method in methods if method not in group.left_out}
         if (group.family, group.fewest) == ("travel", 0):
             budgets["exact"] = bench.budget(EXACT_TRAVEL_S)
+        budgets = {method: seconds for method, seconds in budgets.items() if method in bench.methods}
         every = bench.run_all(
             Task(instance_path(group.family, name), *budget) for name in names for budget in budgets.items()
         )
@@ -81,9 +110,8 @@ def gaps(bench: Bench) -> None:
             rows.append(
                 [method, f"{seconds:g}", *_gap_cells(group.family, outcomes, [best[n] for n in names])]
             )
-        sizes = f"{group.fewest} to {group.most}" if group.fewest else f"up to {group.most}"
         print_table(
-            f"{group.family}, {group.most if group.fewest == group.most else sizes} patients",
+            group.title,
             ["Method", "Budget (s)", "Mean gap", "Worst gap", "Valid", "Proven", "Mean s", "Longest s"],
             rows,
             f"One thread. The target for `auto` is {group.target}%. Gaps are over the valid plans."
@@ -95,9 +123,8 @@ def gaps(bench: Bench) -> None:
 
 
 def _gap_cells(family: str, outcomes: Sequence[Outcome], best: Sequence[float]) -> list[str]:
-    sign = -100 if family == "survivors" else 100
     short = [
-        sign * (o.value / value - 1) for o, value in zip(outcomes, best, strict=True) if o.value is not None
+        gap(family, o.value, value) for o, value in zip(outcomes, best, strict=True) if o.value is not None
     ]
     seconds = [outcome.seconds for outcome in outcomes]
     return [
@@ -183,7 +210,7 @@ def speed(bench: Bench) -> None:
     rows = []
     cases = [("makespan", "p50-r50-a3", 0.5), ("survivors", "p128-a4-h2", 0.5), ("travel", "a70-p95", 0.5)]
     cases += [] if bench.quick else [(f, name, 2 if f == "survivors" else 1) for f, name in LARGEST.items()]
-    for method in METHODS:
+    for method in bench.ours:
         shares = {
             f"{name} in {limit:g} s": run(Task(instance_path(family, name), method, limit)).seconds / limit
             for family, name, limit in cases
@@ -203,14 +230,17 @@ def start_up(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as empty:
         # Python keeps its bytecode, as it does for a user, even if this shell tells it not to.
         caches = {"NUMBA_CACHE_DIR": empty, "PYTHONPYCACHEPREFIX": empty, "PYTHONDONTWRITEBYTECODE": ""}
-        for method in ("greedy",) if bench.quick else METHODS:
+        for method in ("greedy",) if bench.quick else bench.ours:
             family = next(family for family in smallest if method in methods_for(family))
             path = instance_path(family, smallest[family])
             first, again = (_solve(path, method, 0, **caches)[0] for _ in range(2))
             rows.append([method, f"{first:.1f}", f"{again:.2f}"])
     note = "The whole command, with no search. Methods share kernel and bytecode caches that start empty."
     print_table(
-        "Start-up", ["Method", "First run (s)", "Next run (s)"], rows, note + " Targets: 60 s and 1.5 s."
+        "Start-up",
+        ["Method", "First run (CPU s)", "Next run (CPU s)"],
+        rows,
+        note + " Targets: 30 s and 1.5 s.",
     )
     seconds = bench.budget(5)
     peak = _solve(instance_path("survivors", LARGEST["survivors"]), "auto", seconds)[1]
@@ -219,12 +249,13 @@ def start_up(bench: Bench) -> None:
 
 
 def _solve(path: Path, method: str, seconds: float, **environment: str) -> tuple[float, float]:
-    """The command's seconds and peak megabytes."""
+    """The command's CPU seconds and peak megabytes."""
     # A child's peak starts at its parent's size, so a small process stands between this one and the command.
     measure = (
-        "import resource, subprocess, sys, time; began = time.perf_counter();"
+        "import resource, subprocess, sys;"
         "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
     )
     with tempfile.TemporaryDirectory() as folder:
         command = [Path(sys.executable).with_name("goldenhour"), "solve", path, "--method", method]
@@ -244,21 +275,28 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--jobs", type=int, default=2, help="one-thread solves to run at once (default 2)")
     parser.add_argument("--quick", action="store_true", help="a smoke run: few instances, short budgets")
+    parser.add_argument("--cpu-time", action="store_true", help="count CPU seconds, for a shared machine")
+    every = [*METHODS, *PEERS]
+    parser.add_argument(
+        "--methods", nargs="+", choices=every, default=every, help="only these, except in the grids"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - SECTIONS.keys():
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
     for method in map(load_method, METHODS):  # once here, so that the workers need not each compile
         if method.prepare:
             method.prepare()
-    began = time.perf_counter()
-    with ProcessPoolExecutor(arguments.jobs, mp_context=get_context("spawn")) as pool:
-        bench = Bench(lambda tasks: list(pool.map(run, tasks)), arguments.quick)
+    began, clock = time.monotonic(), count_cpu_time if arguments.cpu_time else None
+    if clock:
+        clock()
+    with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), clock) as pool:
+        bench = Bench(lambda tasks: list(pool.map(run, tasks)), arguments.quick, arguments.methods)
         for name in arguments.sections or SECTIONS:
             if SHARED.is_dir() or name in ("talarico", "amadini"):
                 SECTIONS[name](bench)
             else:
                 print(f"Skipped {name}: {SHARED}, with its instances, is absent.\n")
-    print(f"Took {time.perf_counter() - began:.0f} s, with {arguments.jobs} solves at a time.")
+    print(f"Took {time.monotonic() - began:.0f} s, with {arguments.jobs} solves at a time.")
 
 
 if __name__ == "__main__":

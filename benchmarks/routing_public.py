@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 
 from benchmarks.routing_public_peer import with_or_tools
-from benchmarks.routing_runs import SHARED, print_table
+from benchmarks.routing_runs import SHARED, count_cpu_time, print_table
 from goldenhour.domain.decoding import decode
 from goldenhour.domain.scenario import Scenario
 from goldenhour.routing import lns, solve
@@ -75,7 +75,7 @@ def main() -> None:
         print(f"Skipped: {FOLDER}, with the published instances, is absent.")
         return
     if arguments.cpu_time:
-        time.perf_counter = time.process_time  # the clock that both solvers' limits are read from
+        count_cpu_time()
     lns.warm_up()
     for kind in arguments.sets:
         run_set(kind, arguments)

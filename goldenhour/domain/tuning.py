@@ -6,7 +6,9 @@ import msgspec
 
 from .record import Amount, Count, Positive, Record, Share
 
-LiveMethod = Literal["lns", "sa", "lns-vnd", "allocate-schedule", "greedy"]
+LiveMethod = Literal[
+    "lns", "sa", "lns-vnd", "allocate-schedule", "greedy", "genetic", "ant-colony", "cluster"
+]
 LiveModel = Literal["dsm", "mclp", "mexclp", "artm", "ertm", "learned", "off"]
 
 

@@ -47,6 +47,9 @@ _HOMES = {
     "sa": ("sa", "METHOD"),
     "allocate-schedule": ("allocate_schedule", "METHOD"),
     "exact": ("exact", "METHOD"),
+    "genetic": ("genetic", "METHOD"),
+    "ant-colony": ("ant_colony", "METHOD"),
+    "cluster": ("cluster", "METHOD"),
     "amadini-greedy": ("baselines.amadini_greedy", "METHOD"),
     "swap-greedy": ("baselines.swap_greedy", "METHOD"),
 }

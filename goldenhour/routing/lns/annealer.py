@@ -23,6 +23,11 @@ _MOST_HEAT = 0.5  # of a trip's drive, on long routes, whose drives are far shor
 _POLISH_ITERATIONS = 20  # a patient, once everyone survives
 
 
+def most_iterations(patients: int, options: Options) -> float:
+    # A handful of patients are planned as well as they ever will be long before the time is up.
+    return min(100 * patients**3, inf if options.iterations is None else options.iterations)
+
+
 class Annealer:
     def __init__(
         self, facts: Facts, plan: Schedule, standing: Standing, work: Work, options: Options
@@ -31,8 +36,7 @@ class Annealer:
         self.best, self.standing, self.current, self._trial = plan, standing, plan.copy(), plan.copy()
         self._patients = len(facts.patients)
         self._counts_lives = facts.goal["kind"][0] == SURVIVORS
-        # A handful of patients are planned as well as they ever will be long before the time is up.
-        self._left = min(100 * self._patients**3, inf if options.iterations is None else options.iterations)
+        self._left = most_iterations(self._patients, options)
         self._segments = resequencer_for(facts, plan, work, options)
         self._ruins_due = 0.0
         self._pace = 0.0  # iterations a second

@@ -22,10 +22,10 @@ _NO_ONE = np.zeros(0, np.int64)
 
 
 def first_plan(problem: Problem, facts: Facts, work: Work, options: Options) -> tuple[Schedule, Standing]:
-    plan, standing = _filled(problem, facts, work, options, options.start)
+    plan, standing = filled(problem, facts, work, options, options.start)
     if options.start is not None and standing.unserved and _keeps_out_the_graver(problem, facts, plan):
         # An iteration takes out only a few patients, which may never make room.
-        afresh = _filled(problem, facts, work, options, None)
+        afresh = filled(problem, facts, work, options, None)
         if afresh[1][:2] < standing[:2]:
             return afresh
     return plan, standing
@@ -38,13 +38,19 @@ def _keeps_out_the_graver(problem: Problem, facts: Facts, plan: Schedule) -> boo
     return bool(facts.goal["kind"][0] == RESPONSE and (problem.rank[fetched] > gravest).any())
 
 
-def _filled(
-    problem: Problem, facts: Facts, work: Work, options: Options, start: Routes | None
+def filled(
+    problem: Problem,
+    facts: Facts,
+    work: Work,
+    options: Options,
+    start: Routes | None,
+    order: Ints | None = None,
 ) -> tuple[Schedule, Standing]:
+    """What is usable of `start`, and then the patients in `order`; by default, the most pressing first."""
     plan, standing = _usable_start(problem, facts, work, start)
     if not standing.unserved:
         return plan, standing
-    order = most_pressing_first(problem)
+    order = most_pressing_first(problem) if order is None else order[problem.carrier[order] == NOBODY]
     order = order[plan.stops["unit"][order] < 0]
     hurry_at = time.perf_counter() + options.seconds_left() / 2
     for first in range(0, len(order), _PATIENTS_BETWEEN_CLOCK_READINGS):
