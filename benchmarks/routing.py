@@ -40,13 +40,14 @@ class Bench(NamedTuple):
     run_all: Callable[[Iterable[Task]], list[Outcome]]
     quick: bool
     methods: Sequence[str]
+    shorter: float = 1
 
     @property
     def ours(self) -> list[str]:
         return [method for method in METHODS if method in self.methods]
 
     def budget(self, seconds: float) -> float:
-        return seconds / 5 if self.quick else seconds
+        return seconds / (5 if self.quick else self.shorter)
 
 
 class Set(NamedTuple):
@@ -276,6 +277,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2, help="one-thread solves to run at once (default 2)")
     parser.add_argument("--quick", action="store_true", help="a smoke run: few instances, short budgets")
     parser.add_argument("--cpu-time", action="store_true", help="count CPU seconds, for a shared machine")
+    parser.add_argument("--shorter", type=float, default=1, help="divides the limits of the shared sets")
     every = [*METHODS, *PEERS]
     parser.add_argument(
         "--methods", nargs="+", choices=every, default=every, help="only these, except in the grids"
@@ -290,7 +292,9 @@ def main() -> None:
     if clock:
         clock()
     with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), clock) as pool:
-        bench = Bench(lambda tasks: list(pool.map(run, tasks)), arguments.quick, arguments.methods)
+        bench = Bench(
+            lambda tasks: list(pool.map(run, tasks)), arguments.quick, arguments.methods, arguments.shorter
+        )
         for name in arguments.sections or SECTIONS:
             if SHARED.is_dir() or name in ("talarico", "amadini"):
                 SECTIONS[name](bench)

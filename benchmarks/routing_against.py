@@ -22,7 +22,11 @@ import msgspec
 time.perf_counter = time.process_time
 from benchmarks.simulation import *
 from goldenhour.formats.scenario import read_scenario
-from goldenhour.routing import lns, solve
+from goldenhour.routing import generate, lns, solve
+
+def pace(kind, size, seed):
+    scenario, began = getattr(generate, kind + "_scenario")(*size, seed=seed), time.process_time()
+    return solve(scenario, iterations=4000, seed=seed).objective_value, time.process_time() - began
 
 def auto(path, seconds, seed):
     return solve(read_scenario(path), time_limit=seconds, seed=seed)
@@ -61,6 +65,16 @@ def live(workers: list[subprocess.Popen[str]], seeds: int) -> None:
     print_table("The live search, ms", ["Open calls", "Here", "There", "Ratio"], rows, note)
 
 
+def pace(workers: list[subprocess.Popen[str]], seeds: int) -> None:
+    rows = []
+    for kind, size in (("makespan", (50, 13)), ("survivors", (256, 8)), ("travel", (75, 70))):
+        pairs = [[ask(worker, "pace", kind, size, seed) for worker in workers] for seed in range(11)]
+        same = sum(abs(here[0] - there[0]) < 1e-6 for here, there in pairs)
+        rows.append([kind, *size, f"{median(here[1] / there[1] for here, there in pairs):.2f}", same])
+    header = ["Objective", "Patients", "Ambulances", "Median time, here over there", "Same value"]
+    print_table("4,000 iterations on 11 generated scenarios", header, rows)
+
+
 def families(workers: list[subprocess.Popen[str]], seeds: int) -> None:
     rows = []
     for group in SETS:
@@ -79,10 +93,10 @@ def families(workers: list[subprocess.Popen[str]], seeds: int) -> None:
 
 
 def main() -> None:
-    sections = {"live": live, "families": families}
+    sections = {"live": live, "pace": pace, "families": families}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path)
-    parser.add_argument("--only", choices=sections)
+    parser.add_argument("--only", nargs="+", choices=sections)
     parser.add_argument("--seeds", type=int, default=1, help="runs of auto on each instance (default 1)")
     arguments = parser.parse_args()
     if not SHARED.is_dir():
@@ -95,7 +109,7 @@ def main() -> None:
     workers = [
         subprocess.Popen([python, "-c", WORKER], cwd=cwd, env=environment, **pipes) for python, cwd in sides
     ]
-    for name in [arguments.only] if arguments.only else sections:
+    for name in arguments.only or sections:
         sections[name](workers, arguments.seeds)
     for worker in workers:
         worker.communicate()

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from goldenhour.domain.decoding import decode
+from goldenhour.domain.tuning import DispatchSettings
 from goldenhour.routing import ant_colony, genetic, solve
 from goldenhour.routing.cluster import districts
 from goldenhour.routing.generate import makespan_scenario, travel_scenario
@@ -14,9 +16,11 @@ from goldenhour.routing.rules import EVERY_RULE
 from goldenhour.routing.solving import solve_live
 from goldenhour.routing.surcharges import Surcharges
 from goldenhour.travel import Planar
+from tests.policies.desk import Desk, town
 from tests.routing.brute_force import awkward_scenario
 from tests.routing.scenes import KINDS, checked, earthquake, hospital, patient, scenario, stops, unit
 from tests.routing.test_against_brute_force import valid_standing
+from tests.routing.test_hours import uneven
 
 every_method = pytest.mark.parametrize("method", ["genetic", "ant-colony", "cluster"])
 
@@ -119,3 +123,21 @@ def test_a_patient_crosses_a_border_for_the_only_crew_that_may_serve_them():
 
 def test_cluster_says_when_there_is_nothing_to_split():
     assert "lns's plan" in checked(makespan_scenario(4), method="cluster").notices[0]
+
+
+@every_method
+def test_a_region_may_choose_it_for_the_live_router(method):
+    desk = Desk(town(dispatch=decode({"method": method}, DispatchSettings)))
+    for number in range(7):
+        desk.call(f"c{number}", 3 + 2 * number, "routine")
+    found = desk.search()
+    assert (found.plan.method, found.notice, found.plan.unserved) == (method, None, ())
+    desk.router(found=found)
+    assert len(desk.state.unit_of) == 7
+
+
+@every_method
+def test_the_rules_are_kept_when_speeds_change_by_the_hour(method):
+    for seed, kind in enumerate(KINDS):
+        case = uneven(awkward_scenario(kind, EVERY_RULE, seed, 22, 4, metric=True), seed)
+        assert len(checked(case, method=method, iterations=300).unserved) < 22
