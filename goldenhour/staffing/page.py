@@ -51,22 +51,24 @@ def page(roster: Roster, check: Check, region: Region) -> str:
 def _sections(roster: Roster, check: Check, region: Region) -> Iterator[str]:
     yield bullets(list(findings(roster, check, region)), "findings")
     yield bullets(roster.notices, "note")
+    table = _check_table(check)
+    yield f"<h2>{escape(table.title)}</h2>{html_table(table)}"
     series = {"Crews that the calls keep busy": roster.week.load, "Crews on duty": roster.on_duty}
-    hours, days = [f"{hour:02}" for hour in range(24)], []
+    hours, days = [f"{hour:02}" for hour in range(24)], dict[str, list[str]]()
     for number, day in enumerate(WEEKDAYS):
         lines = {name: values.reshape(7, 24)[number].tolist() for name, values in series.items()}
-        days.append((day.title(), line_chart(hours, lines)))
+        days.setdefault(line_chart(hours, lines), []).append(day.title())
     yield f"<h2>Demand and crews, by hour</h2>{legend(zip(series, LINE_COLOURS, strict=False))}"
-    yield figure_row(days)
+    yield figure_row(
+        [("Every day" if len(days) == 1 else ", ".join(alike), chart) for chart, alike in days.items()]
+    )
 
     budgets, late = [f"{hours:,.0f}" for hours, _ in roster.curve], [100 * late for _, late in roster.curve]
     curve = (
-        f"Late {roster.week.priority} calls, by unit-hours a week",
+        f"Late {roster.week.priority} calls in the model, by unit-hours a week",
         line_chart(budgets, {"late": late}, "%"),
     )
-    yield f"<h2>What another budget would buy</h2>{figure_row([curve])}"
-    table = _check_table(check)
-    yield f"<h2>{escape(table.title)}</h2>{html_table(table)}<h2>In full</h2>"
+    yield f"<h2>What another budget would buy</h2>{figure_row([curve])}<h2>In full</h2>"
     for table in (_curve_table(roster.curve), _hour_table(roster), _shift_table(roster, region)):
         yield f"<details><summary>{escape(table.title)}</summary>{html_table(table)}</details>"
 

@@ -98,7 +98,7 @@ def _at_work(jobs: Floats, lengths_h: Floats) -> Floats:
 
 def _doubts(arrivals: Arrivals, calls: int) -> Iterator[str]:
     days = arrivals.watched.reshape(7, 24)
-    if unseen := [day for day, hours in zip(WEEKDAYS, days, strict=True) if hours.sum() < 12]:
+    if unseen := [day.title() for day, hours in zip(WEEKDAYS, days, strict=True) if hours.sum() < 12]:
         yield f"The history shows little or nothing of {', '.join(unseen)}: the other days stand in."
     if blind := int((days.sum(axis=0) == 0).sum()):
         yield f"The history never saw {blind} hours of the day: they get its mean rate."

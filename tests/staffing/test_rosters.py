@@ -1,4 +1,5 @@
 import itertools
+import re
 from collections import Counter
 from zoneinfo import ZoneInfo
 
@@ -8,6 +9,7 @@ from msgspec.structs import replace
 
 from goldenhour.domain.errors import InputError
 from goldenhour.domain.places import Location
+from goldenhour.domain.record import WEEKDAYS
 from goldenhour.domain.region import Delay, Target
 from goldenhour.domain.shifts import hours_of, spell_at, unit_hours_of
 from goldenhour.formats.region import load_region, write_region
@@ -138,7 +140,9 @@ def test_the_command_writes_a_roster_that_runs_as_it_is_and_its_page(tmp_path):
     assert {(unit.seats, unit.skills) for unit in region.vehicles} == {(2, ("ALS",))}
     assert f"{late(region, region.vehicles, region.history):.1%} of" in said.stdout
     page = (tmp_path / "roster.html").read_text()
-    assert page.count("<svg") == 8
+    *by_day, by_budget = re.findall(r"<figcaption>(.*?)</figcaption>", page)
+    assert by_day == ["Every day"] or sorted(", ".join(by_day).lower().split(", ")) == sorted(WEEKDAYS)
+    assert "by unit-hours" in by_budget and page.count("<svg") == len(by_day) + 1
     assert "&lt;b&gt;0" in page
     assert "<b>" not in page
 

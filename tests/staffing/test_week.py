@@ -18,7 +18,7 @@ def week(calls, **settings):
 def test_a_few_days_give_the_pattern_of_the_whole_week_and_say_which_were_not_seen():
     found = week(calls_of(4))
     assert np.abs(found.calls - [by_day(hour) for hour in MIDDLES]).mean() < 0.4
-    assert "nothing of fri, sat, sun" in found.notices[0]
+    assert "nothing of Fri, Sat, Sun" in found.notices[0]
 
 
 def test_chance_is_not_taken_for_a_pattern():
