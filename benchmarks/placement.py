@@ -18,6 +18,7 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from scipy import optimize, sparse
@@ -25,6 +26,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from goldenhour.coverage import CoverageModel, CoverageProblem, CoverageSite, DemandPoint, SiteUnits, cover
 from goldenhour.coverage.day import day_of
+from goldenhour.coverage.hypercube import sampling
 from goldenhour.coverage.hypercube.model import Hypercube
 from goldenhour.coverage.hypercube.service import service_of
 from goldenhour.coverage.models import Floats
@@ -258,6 +260,15 @@ def hypercube(quick: bool) -> None:
         began = time.process_time()
         service_of(model, cube, getattr(cube, method)(np.ones(400, dtype=np.int64), 240))
         print(f"\n{name}, 400 units at 400 sites, 2,000 points: {time.process_time() - began:.2f} s of CPU")
+
+    def busy(method: str) -> Floats:
+        return service_of(model, cube, getattr(cube, method)(np.ones(400, dtype=np.int64), 240)).busy
+
+    with patch.object(sampling, "_WORK", 16 * sampling._WORK):
+        longer = busy("solve")
+    for method, name in methods.items():
+        off = np.abs(busy(method) / longer - 1)
+        print(f"{name} busy shares, against a sample 16 times as long: {off.mean():.1%} ({off.max():.1%})")
 
 
 def read_pmed(path: Path) -> CoverageProblem:
