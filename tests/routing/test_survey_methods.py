@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from goldenhour.domain.decoding import decode
 from goldenhour.domain.tuning import DispatchSettings
-from goldenhour.routing import ant_colony, genetic, solve
+from goldenhour.routing import ant_colony, auto, genetic, solve
 from goldenhour.routing.cluster import districts
 from goldenhour.routing.generate import makespan_scenario, travel_scenario
 from goldenhour.routing.problem import Problem
@@ -141,3 +141,12 @@ def test_the_rules_are_kept_when_speeds_change_by_the_hour(method):
     for seed, kind in enumerate(KINDS):
         case = uneven(awkward_scenario(kind, EVERY_RULE, seed, 22, 4, metric=True), seed)
         assert len(checked(case, method=method, iterations=300).unserved) < 22
+
+
+def test_auto_splits_a_large_surge_only_if_time_is_short(monkeypatch):
+    monkeypatch.setattr(auto, "_CLUSTER_FROM", 40)
+    monkeypatch.setattr(auto, "_CLUSTER_WITHIN_S", 3600)
+    case = travel_scenario(40, 30)
+    split, whole = (stops(checked(case, method=method)) for method in ("cluster", "lns"))
+    assert split != whole
+    assert [stops(checked(case, time_limit=limit)) for limit in (3600, 3601)] == [split, whole]
