@@ -45,7 +45,7 @@ def system(kafka, tmp_path_factory):
     folder = tmp_path_factory.mktemp("system")
     regions = [write_town(folder / name, name) for name in TOWNS]
     regions += [write_town(folder / "beds", "beds", beds=1), write_grid_town(folder / "grid")]
-    with System(folder, *regions, kafka=kafka) as system:
+    with System(folder, *regions, kafka=kafka, flags=["--partitions", 3]) as system:
         yield system
 
 
@@ -338,7 +338,7 @@ def test_every_service_has_reflection_metrics_and_logs_that_tell_nothing_of_pati
     assert '"level": "error"' not in log
 
 
-def test_with_the_router_dead_calls_are_planned_and_once_back_it_improves_them_under_load(kafka, tmp_path):
+def test_with_the_router_dead_calls_are_planned_and_once_back_it_improves_them_under_load(broker, tmp_path):
     random, sent = Random(2), []
 
     def call():
@@ -351,7 +351,7 @@ def test_with_the_router_dead_calls_are_planned_and_once_back_it_improves_them_u
         return sum(each.source == "router" and "better" in each.reason for each in (*plan.earlier, plan))
 
     town = write_town(tmp_path / "town", units=8)
-    with System(tmp_path, town, kafka=kafka, flags=["--no-restart"]) as system:
+    with System(tmp_path, town, kafka=broker.address, flags=["--no-restart", "--partitions", 1]) as system:
         system.signal("router")
         for _ in range(60):
             call()
@@ -377,8 +377,8 @@ def test_with_the_router_dead_calls_are_planned_and_once_back_it_improves_them_u
         assert router.returncode == 0
 
 
-def test_up_restarts_a_dead_service_stops_cleanly_and_starts_where_it_left_off(kafka, tmp_path):
-    with System(tmp_path, write_town(tmp_path / "town"), kafka=kafka) as system:
+def test_up_restarts_a_dead_service_stops_cleanly_and_starts_where_it_left_off(tmp_path):
+    with System(tmp_path, write_town(tmp_path / "town")) as system:
         system.call("c1", place(), priority="urgent")
         dead = system.pid("fallback")
         system.signal("fallback")

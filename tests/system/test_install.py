@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import urllib.request
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -16,8 +17,7 @@ UV = Path(sys.executable).with_name("uv")
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists() or not UV.exists(), reason="needs a git checkout, and uv")
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_demo_runs_with_its_console_once_installed(source, tmp_path):
+def test_the_wheel_and_git_install_the_same_files_and_the_demo_runs_with_its_console(tmp_path):
     def run(*command):
         subprocess.run(command, cwd=tmp_path, check=True)
 
@@ -26,13 +26,25 @@ def test_the_demo_runs_with_its_console_once_installed(source, tmp_path):
             return reply.read().decode()
 
     require("git")
-    package = f"git+{ROOT.as_uri()}"
-    if source == "wheel":
-        run("git", "clone", "-q", ROOT, "clone")
-        run(UV, "build", "-q", "--wheel", "--python", sys.executable, "-o", ".", "clone")
-        [package] = tmp_path.glob("*.whl")
+    run("git", "clone", "-q", ROOT, "clone")
+    run(UV, "build", "-q", "--wheel", "--python", sys.executable, "-o", ".", "clone")
     run(UV, "venv", "-q", "--python", sys.executable, "venv")
-    run(UV, "pip", "install", "-q", "--python", "venv", "-c", ROOT / "requirements.lock", package)
+    run(
+        UV,
+        "pip",
+        "install",
+        "-q",
+        "--python",
+        "venv",
+        "-c",
+        ROOT / "requirements.lock",
+        f"git+{ROOT.as_uri()}",
+    )
+    [wheel], [site] = tmp_path.glob("*.whl"), tmp_path.glob("venv/lib/*/site-packages")
+    with zipfile.ZipFile(wheel) as archive:
+        packed = {name: archive.read(name) for name in archive.namelist() if name.startswith("goldenhour/")}
+    files = (file for file in (site / "goldenhour").rglob("*") if file.is_file())
+    assert packed == {file.relative_to(site).as_posix(): file.read_bytes() for file in files}
 
     port, story = free_ports(), tmp_path / "story.txt"
     settings = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}

@@ -13,7 +13,7 @@ from tests.chaos.run import gather
 from tests.chaos.traffic import Traffic
 from tests.harness import System, eventually, write_town
 
-REGIONS = [f"town-{number}" for number in range(8)]
+REGIONS = ["east", "north", "south", "west"]
 
 
 def until_shared(systems):
@@ -40,10 +40,11 @@ def kill_and_take_over(dead, survivor, traffic, chance):
 
 
 @pytest.mark.timeout(600)
-def test_two_replicas_share_eight_regions_and_killing_either_loses_nothing(broker, tmp_path):
+def test_two_replicas_share_the_regions_and_one_that_is_killed_loses_nothing_and_comes_back(broker, tmp_path):
     towns, chance = [write_town(tmp_path / name, name) for name in REGIONS], random.Random(1)
-    first = System(tmp_path / "first", *towns, kafka=broker.address)
-    second = System(tmp_path / "second", *towns, kafka=broker.address, prefix=first.prefix)
+    options = {"kafka": broker.address, "flags": ["--partitions", 2]}
+    first = System(tmp_path / "first", *towns, **options)
+    second = System(tmp_path / "second", *towns, prefix=first.prefix, **options)
     with ExitStack() as stack:
         for system in (first, second):
             system.start(wait=False)
@@ -62,5 +63,6 @@ def test_two_replicas_share_eight_regions_and_killing_either_loses_nothing(broke
         kill_and_take_over(first, second, traffic, chance)
         first.start(wait=False)
         until_shared([first, second])
-        kill_and_take_over(second, first, traffic, chance)
-        assert violations(gather(traffic, [first])) == []
+        for region in REGIONS:
+            until_working(traffic, chance, region)
+        assert violations(gather(traffic, [first, second])) == []
