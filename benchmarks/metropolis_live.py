@@ -5,6 +5,7 @@ python -m benchmarks.metropolis_live [--seconds 90] [--journal sqlite|kafka] [--
 
 import argparse
 import json
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -91,6 +92,14 @@ class Fleet:
         self._send({"unit_reported": {"id": unit, "location": {"lat": fix.imag, "lon": fix.real}}})
 
 
+def _usage(pid: int) -> tuple[float, float]:
+    """Resident bytes, and seconds of CPU."""
+    stat = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return int(stat[21]) * os.sysconf("SC_PAGE_SIZE"), (int(stat[11]) + int(stat[12])) / os.sysconf(
+        "SC_CLK_TCK"
+    )
+
+
 def load(bench: Bench, folder: Path, seconds: int) -> Rows:
     region, advised = load_region(folder), dict[str, str]()
     with bench.system(folder) as system, first_plans(system, advised) as seen, ThreadPoolExecutor(8) as pool:
@@ -103,11 +112,8 @@ def load(bench: Bench, folder: Path, seconds: int) -> Rows:
             else:
                 pool.submit(system.report, event)
 
-        def usage() -> list[list[float]]:
-            kinds = ("resident_memory_bytes", "cpu_seconds_total")
-            return [
-                [system.metric(each, f"goldenhour_process_{kind}") for each in SERVICES] for kind in kinds
-            ]
+        def usage() -> list[tuple[float, ...]]:
+            return list(zip(*(_usage(system.pid(each)) for each in SERVICES), strict=True))
 
         fleet, started = Fleet(region, send, advised), time.time()
         for number in range(AT_WORK):  # as if one had come in each second until now

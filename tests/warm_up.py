@@ -8,8 +8,8 @@ from goldenhour.routing.lns import warm_up
 COVERAGE = """
 from goldenhour.coverage.hypercube import sampling
 from goldenhour.coverage.local.search import load_kernels
-from goldenhour.policies import learned
-load_kernels(), sampling.load_kernel(), learned.load_kernel()
+from goldenhour.policies import learned, worths
+load_kernels(), sampling.load_kernel(), learned.load_kernel(), worths.warm_up()
 """
 
 with subprocess.Popen([sys.executable, "-c", COVERAGE]) as beside:

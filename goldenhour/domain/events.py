@@ -3,6 +3,8 @@
 Instants are Unix seconds. In a report, a field left out means "no news", never "none".
 """
 
+from itertools import compress
+from operator import attrgetter
 from typing import Literal
 
 from .places import Closure, Location
@@ -263,12 +265,13 @@ class Event(Record, frozen=True):
     time_passed: Lapses | None = None
 
     def __post_init__(self) -> None:
-        if sum(getattr(self, kind) is not None for kind in KINDS) != 1:
+        if _facts(self).count(None) != len(KINDS) - 1:
             raise ValueError(f"an event holds exactly one of {', '.join(KINDS)}")
 
     @property
     def kind(self) -> str:
-        return next(kind for kind in KINDS if getattr(self, kind) is not None)
+        return next(compress(KINDS, _facts(self)))
 
 
 KINDS = Event.__struct_fields__[Event.__struct_fields__.index("call_reported") :]
+_facts = attrgetter(*KINDS)

@@ -23,7 +23,7 @@ STALE_POSITION_MIN = 3.0
 LEGS_DRAWN = 3  # later legs will change before anyone drives them
 _LINES_KEPT = 2048
 _FRESH_S, _OLDEST_S = 4.0, 10.0
-_OFF_LINE_M = 20.0  # in a large fleet, whose lines would be most of the plan
+_OFF_LINE_M = 30.0, 150.0, 150.0  # by leg, in a large fleet, whose lines would be most of the plan
 
 
 class Card(NamedTuple):
@@ -136,14 +136,16 @@ def _route(
             )
         )
     line = timeline.places[:1]
-    for start, end in pairwise(timeline.places[: LEGS_DRAWN + 1]):
-        line += (_thin_path(outlook.travel, start, end) if thin else outlook.travel.path(start, end))[1:]
+    for (start, end), off_m in zip(pairwise(timeline.places[: LEGS_DRAWN + 1]), _OFF_LINE_M, strict=False):
+        line += (_thin_path(outlook.travel, start, end, off_m) if thin else outlook.travel.path(start, end))[
+            1:
+        ]
     return LiveRoute(unit.id, tuple(stops), tuple(line))
 
 
 @lru_cache(_LINES_KEPT)  # only a route's first leg changes as its unit moves
-def _thin_path(travel: Travel, start: Location, end: Location) -> list[Location]:
-    return thinned(travel.path(start, end), _OFF_LINE_M)
+def _thin_path(travel: Travel, start: Location, end: Location, off_m: float) -> list[Location]:
+    return thinned(travel.path(start, end), off_m)
 
 
 def live_patient(outlook: Outlook, patient: OpenPatient, flags: Sequence[str]) -> LivePatient:

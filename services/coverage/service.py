@@ -45,20 +45,20 @@ class Coverage(Planner):
         self.rpc.add("CoverageService", methods)  # type: ignore[arg-type]
 
     async def work(self) -> None:
-        await together(asyncio.to_thread(_warm_up), self.each_region(self._step), self._export())
+        await together(self.unhurried(_warm_up), self.each_region(self._step), self._export())
 
     async def _step(self, state: State, world: World) -> float:
         if gaps := time.monotonic() >= self._gaps_due.get(state.region, 0.0):
             self._gaps_due[state.region] = time.monotonic() + _GAPS_AGAIN_S
         if any(unit.idle for unit in state.units.values()):
             with SOLVE_SECONDS.labels(state.region).time():
-                moves = await asyncio.to_thread(move_ups.propose, state.draft(), world, time.time(), gaps)
+                moves = await self.unhurried(move_ups.propose, state.draft(), world, time.time(), gaps)
             if moves and not await self.propose(state.region, moves):
                 return 0.5
         return _LOOK_AGAIN_S if gaps else _GAPS_AGAIN_S
 
     async def _measure(self, world: World) -> move_ups.Coverage:
-        return await asyncio.to_thread(move_ups.coverage_now, self.state(world).draft(), world, time.time())
+        return await self.unhurried(move_ups.coverage_now, self.state(world).draft(), world, time.time())
 
     async def _export(self) -> None:
         while True:

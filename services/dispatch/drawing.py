@@ -9,7 +9,7 @@ from typing import get_args
 from msgspec.structs import replace
 
 from goldenhour.domain.events import Event, UnitStatus
-from goldenhour.domain.live_plan import LivePlan
+from goldenhour.domain.live_plan import CancelledCall, LivePlan
 from goldenhour.domain.record import PRIORITIES
 from goldenhour.domain.state import Revision, State
 from goldenhour.policies.cards import Cards
@@ -55,7 +55,8 @@ _PATIENT_FLAGS = (
 )  # fmt: skip
 _STATUSES = get_args(UnitStatus)
 _RECENT = 200
-_CARDS_AT_ONCE = 8
+_CARDS_AT_ONCE = 5
+_ANSWER_S = 0.3
 _READ_WITHIN_S = 10.0
 _UNPUBLISHED = 20_000
 
@@ -75,7 +76,8 @@ class Drawing:
         self._recent: deque[Revision] = deque(maxlen=_RECENT)
         self._unanswered: dict[str, float] = {}
         self._cards, self._encoder = Cards(), Encoder()
-        self._encoded: tuple[LivePlan, asyncio.Future[Encoded]] | None = None
+        self._encoded: tuple[LivePlan, Encoded] | None = None
+        self._read_at = self._emergency_at = -inf
         self._advice = Advice(world.region.id)
         self._busy = asyncio.Lock()
         self._value = 0.0
@@ -100,9 +102,11 @@ class Drawing:
                 patient and change.kind == "opened" and patient.location is not None and not patient.is_booked
             ):
                 self._unanswered[patient.id] = event.logged
+                if patient.priority == "emergency":
+                    self._emergency_at = time.monotonic()
             elif patient and change.kind == "assigned" and patient.priority == "emergency":
                 self.urgent.set()
-                self.urgent_revision = revision.number
+                self.urgent_revision, self._emergency_at = revision.number, -inf
 
     async def draw(self, state: State, max_age_s: float = 0.0) -> LivePlan:
         """The plan with fresh ETAs, unless the last is of this revision and young enough."""
@@ -111,34 +115,48 @@ class Drawing:
             if not (plan and plan.revision == state.revision.number and time.time() - plan.at < max_age_s):
                 outlook = Outlook(state.draft(), self.world, time.time())
                 cancelled = restorable(state)
-                drawn = await asyncio.to_thread(live_plan, outlook, self._value, self._cards)
-                self.plan = plan = replace(drawn, cancelled=cancelled)
+                self.plan = plan = await asyncio.to_thread(self._drawn, outlook, cancelled)
                 self.redrawn.set()
                 self.redrawn = asyncio.Event()
             return plan
+
+    def _drawn(self, outlook: Outlook, cancelled: tuple[CancelledCall, ...]) -> LivePlan:
+        plan = replace(live_plan(outlook, self._value, self._cards), cancelled=cancelled)
+        if self._is_read():
+            self._encoded = plan, self._encoder.encoded(plan)
+        return plan
+
+    def _is_read(self) -> bool:
+        return time.monotonic() < self._read_at + _READ_WITHIN_S
+
+    @property
+    def awaits_a_unit(self) -> bool:
+        """Whether an emergency has just come in, whose plan should find the way clear."""
+        return self.urgent.is_set() or time.monotonic() < self._emergency_at + _ANSWER_S
 
     async def freshen(self, state: State) -> bool:
         """A few cards at a time, so that an urgent plan never waits long. Whether there may be more."""
 
         def work(outlook: Outlook) -> int:
             cards = self._cards.freshen(outlook, _CARDS_AT_ONCE)
-            if self._encoded and self._encoded[0].at > outlook.now - _READ_WITHIN_S:
+            if self._is_read():
                 self._encoder.prepare(cards)
             return len(cards)
 
+        if self.awaits_a_unit:
+            return True
         async with self._busy:
             outlook = Outlook(state.draft(), self.world, time.time())
             return is_large(outlook) and await asyncio.to_thread(work, outlook) == _CARDS_AT_ONCE
 
     async def encoded(self, plan: LivePlan) -> Encoded:
         """Shared by all its readers."""
-        if self._encoded is None or self._encoded[0] is not plan:
-            self._encoded = plan, asyncio.ensure_future(self._encode(plan))
-        return await asyncio.shield(self._encoded[1])
-
-    async def _encode(self, plan: LivePlan) -> Encoded:
-        async with self._busy:
-            return await asyncio.to_thread(self._encoder.encoded, plan)
+        self._read_at = time.monotonic()
+        if (known := self._encoded) is None or known[0] is not plan:
+            async with self._busy:
+                if (known := self._encoded) is None or known[0] is not plan:
+                    known = self._encoded = plan, await asyncio.to_thread(self._encoder.encoded, plan)
+        return known[1]
 
     def between(self, seen: int, plan: LivePlan) -> list[Revision]:
         return [each for each in self._recent if seen < each.number < plan.revision]

@@ -13,6 +13,7 @@ from goldenhour.domain.events import Event
 from goldenhour.domain.live_plan import LivePlan
 from goldenhour.domain.state import State
 from goldenhour.policies.explain import explain
+from goldenhour.policies.nearby import is_large
 from goldenhour.policies.outlook import Outlook, World
 from goldenhour.v1 import board_pb2
 from goldenhour.v1 import services_pb2 as pb
@@ -33,16 +34,18 @@ _WATCHERS = metrics.gauge("watchers", "Open WatchPlan streams.")
 
 _REFRESH_S = 2.0
 _PLANNER_WAIT_S = 0.05  # a fact's answer usually follows this soon, and one plan can then carry both
-_REST_PER_WORK, _URGENT_REST_PER_WORK, _LONGEST_REST_S = 10.0, 0.2, 0.5
+_EMERGENCY_WAIT_S = 0.2
+_REST_PER_WORK, _URGENT_REST_PER_WORK, _LONGEST_REST_S = 20.0, 0.2, 1.2
 _STILL_OWNER_S = 2.0
 _MEASURE_S, _STANDBY_S = 1.0, 0.4
-_FRESHEN_S, _BETWEEN_CARDS_S = 0.5, 0.03
+_FRESHEN_S, _BETWEEN_CARDS_S = 0.5, 0.02
 _SNAPSHOT_EVENTS, _SNAPSHOT_BYTES = 5_000, 2_000_000
 _BEHIND = "The journal cannot be reached: this plan may be out of date."
 
 
 class Dispatch(JournalService):
     name = "dispatch"
+    keen = True
     rpc_names = ("goldenhour.v1.DispatchService",)
 
     def __init__(self, config: Config) -> None:
@@ -84,6 +87,8 @@ class Dispatch(JournalService):
         drawing, region = self._drawings[state.region], state.region
         if not drawing.urgent.is_set():
             await woken(drawing.proposed, _PLANNER_WAIT_S)
+        if drawing.awaits_a_unit and is_large(Outlook(state, world, time.time())):
+            await woken(drawing.urgent, _EMERGENCY_WAIT_S)
         for bell in (drawing.urgent, drawing.proposed, self.changed[region]):
             bell.clear()
         started = time.process_time()

@@ -18,6 +18,7 @@ _STOPS_A_MESSAGE = 500  # with the longest ids, these fit a topic's default size
 
 class Fallback(Planner):
     name = "fallback"
+    keen = True
     acts_at_once = True  # `apply` makes a second planner harmless, and having none is not
 
     def __init__(self, config: Config) -> None:

@@ -31,6 +31,7 @@ class Follower(Protocol):
     """Gets each partition's entries in order."""
 
     offsets: dict[int, int]  # how far it has got
+    keen: bool  # an emergency's first plan waits on it
 
     async def start(self, partition: int) -> int:
         """The first offset wanted."""
@@ -48,6 +49,11 @@ class Follower(Protocol):
 
 
 Inbox = Callable[[str, Sequence[Entry]], Awaitable[None]]
+
+
+def can_wait(message: Entry) -> bool:
+    """Whether it looks like a position alone. A large fleet sends little else, and none is urgent."""
+    return b'"unit_reported"' in message.value and b'"status"' not in message.value
 
 
 class Journal(ABC):

@@ -32,8 +32,8 @@ _NOT_APPLIED = Outcome(refusal="internal: the event could not be applied; see th
 
 
 class Mirror:
-    def __init__(self, journal: Journal, regions: Collection[str]) -> None:
-        self.journal = journal
+    def __init__(self, journal: Journal, regions: Collection[str], keen: bool = False) -> None:
+        self.journal, self.keen = journal, keen
         self.regions = regions
         self.listener: Listener = lambda state, event, outcome: None
         self.offsets: dict[int, int] = {}

@@ -1,9 +1,11 @@
 """What the three planning services share: proposing through the journal, and one-off solves."""
 
 import asyncio
+import os
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 from uuid import uuid4
 
@@ -24,6 +26,7 @@ T = TypeVar("T")
 SOLVE_SECONDS = metrics.seconds("solve_seconds", "Time taken by one round of planning.", "region")
 _PROPOSALS = metrics.counter("proposals", "Proposals made, by what became of them.", "region", "outcome")
 _DEFAULT_SOLVE_S = 5.0
+_NICENESS = 10  # on a shared machine, taking calls and the first plan come before a better plan
 _KIND_OF = {Proposal: "routes_proposed", MoveUps: "moves_proposed", Lapses: "time_passed"}
 
 
@@ -31,10 +34,15 @@ class Planner(JournalService):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         self._solving = 0
+        # On Linux niceness is a thread's own, so following the journal and proposing keep their priority.
+        self._unhurried = ThreadPoolExecutor(os.cpu_count(), "search", os.nice, (_NICENESS,))
         for region in self.worlds:
             SOLVE_SECONDS.labels(region)
             for outcome in ("accepted", "refused"):
                 _PROPOSALS.labels(region, outcome)
+
+    async def unhurried(self, work: Callable[..., T], *values: Any) -> T:
+        return await asyncio.wrap_future(self._unhurried.submit(work, *values))
 
     async def propose(self, region: str, *proposals: Proposal | MoveUps | Lapses) -> bool:
         """Each is accepted or refused by itself. Whether all were accepted."""

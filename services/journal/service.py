@@ -49,6 +49,7 @@ class JournalService:
 
     name: str
     acts_at_once = False  # for every region, until its group says which are its own
+    keen = False  # to hear of each event at once
     reads_history = False  # which takes seconds in a metropolis
     message_bytes = limits.MESSAGE_BYTES
     rpc_names: tuple[str, ...] = ()
@@ -64,7 +65,7 @@ class JournalService:
                 logs.warning("the region has notices; `validate` lists them", region=name, count=len(notices))
         self.rpc = RpcServer(self.name, config.listening, Access(config.listening), self.message_bytes)
         self.journal = journal_for(config.storage, self.name, config.replica)
-        self.mirror = Mirror(self.journal, self.worlds)
+        self.mirror = Mirror(self.journal, self.worlds, self.keen)
         self.mirror.listener = self.on_event
         self.changed = {region: asyncio.Event() for region in self.worlds}
         self.ready = False

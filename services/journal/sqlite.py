@@ -30,6 +30,7 @@ _SCHEMA = (
 )
 _POLL_S = 0.004
 _QUIET_POLL_S = 0.015  # after a second with no news, to spare a laptop's battery
+_EASY_POLL_S = 0.04
 _LOCK_WAIT_S = 10.0
 _CLOSE_S = 1.0
 _BATCH = 500
@@ -120,10 +121,12 @@ class SqliteJournal(Journal):
                     await (follower.take(0, entries) if entries else follower.skip_to(0, end))
                     cursor, news_at = entries[-1].offset + 1 if entries else end, time.monotonic()
                     moved = True
-            if moved:
+            if moved and (follower.keen or cursor < end):
                 await asyncio.sleep(0)
-            else:
+            elif follower.keen:
                 await woken(self._news, _POLL_S if time.monotonic() - news_at < 1 else _QUIET_POLL_S)
+            else:
+                await woken(self._news, _EASY_POLL_S)
 
     def hurry(self, partition: int, end: int) -> None:
         self._news.set()

@@ -1,10 +1,8 @@
 """Searches for a better live plan, off the event loop, and solves scenarios for callers."""
 
 import asyncio
-import os
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from typing import Any
 
@@ -27,9 +25,9 @@ _SHORTEST_S, _LONGEST_S, _S_A_PATIENT = 0.02, 1.0, 0.0005
 _ITERATIONS_A_PATIENT = 300
 _BACKLOG = 100
 _TRIES = 3
+_BETWEEN_LOOKS_S = 0.2  # in a large fleet, which is never still
 _REVIEW_S = 5.0  # between these, a large fleet is looked at only where it has changed
 _FIRST_REST_S, _LONGEST_REST_S = 0.5, 8.0
-_NICENESS = 10  # on a shared machine, taking calls and the first plan come before a better plan
 
 
 class Router(Planner):
@@ -41,8 +39,6 @@ class Router(Planner):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         self._seeds = count()
-        # On Linux niceness is a thread's own, so following the journal and proposing keep their priority.
-        self._searchers = ThreadPoolExecutor(os.cpu_count(), "search", os.nice, (_NICENESS,))
         self._rests = dict.fromkeys(self.worlds, _FIRST_REST_S)
         self._notices: dict[str, str | None] = {}
         self._seen: dict[str, tuple[float, State]] = {}
@@ -51,7 +47,7 @@ class Router(Planner):
 
     async def work(self) -> None:
         logs.info("loading the search kernels; the first time they compile, and the fallback plans meanwhile")
-        await asyncio.wrap_future(self._searchers.submit(_warm_up))
+        await self.unhurried(_warm_up)
         await self.rpc.set_serving(True, ["goldenhour.v1.RouterService"])
         logs.info("searching")
         await self.each_region(self._step)
@@ -66,8 +62,7 @@ class Router(Planner):
         seconds = min(_SHORTEST_S + _S_A_PATIENT * size, _LONGEST_S)
         effort = router.Effort(seconds, _ITERATIONS_A_PATIENT * size, next(self._seeds), self._stopping)
         with SOLVE_SECONDS.labels(region).time():
-            searching = self._searchers.submit(router.search, state.draft(), world, time.time(), effort)
-            found = await asyncio.wrap_future(searching)
+            found = await self.unhurried(router.search, state.draft(), world, time.time(), effort)
         if found and found.notice and found.notice != self._notices.get(region):
             logs.warning("the region's method cannot be used now", region=region, cause=found.notice)
             self._notices[region] = found.notice
@@ -78,13 +73,16 @@ class Router(Planner):
         for _ in range(_TRIES):
             await self.mirror.sync(region)
             seen = state.draft()
-            proposal = await asyncio.to_thread(router.propose, seen, world, time.time(), found, since)
+            run = asyncio.to_thread if found else self.unhurried  # a search's result soon goes stale
+            proposal = await run(router.propose, seen, world, time.time(), found, since)
             # And during the fitting. What came is carried over on the loop, so that nothing more can.
             parts = groups.split(state, groups.brought_forward(seen, state, proposal)) if proposal else ()
             if not parts or await self.propose(region, *parts):
                 self._seen[region] = reviewed, seen
                 break
-        if found and proposal and size > _BACKLOG:
+        if not found:
+            await asyncio.sleep(_BETWEEN_LOOKS_S)
+        elif proposal and size > _BACKLOG:
             await asyncio.sleep(2 * seconds)  # every service must read each long proposal, and so must people
         self._rests[region] = _FIRST_REST_S if proposal else min(2 * self._rests[region], _LONGEST_REST_S)
         return self._rests[region]

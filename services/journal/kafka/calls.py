@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from itertools import cycle
 from tempfile import gettempdir
+from time import monotonic
 from typing import Any
 
 from faust import App
@@ -16,7 +17,7 @@ from ...runtime import logs, metrics
 from ...runtime.config import Storage
 from ...runtime.errors import UnavailableError
 from ...runtime.waiting import together
-from ..interface import Entry, Follower, Inbox
+from ..interface import Entry, Follower, Inbox, can_wait
 from .admin import Survey
 from .group import attempt
 from .reader import Reader
@@ -70,12 +71,14 @@ class Calls:
         raise app.crash_reason if isinstance(app.crash_reason, Exception) else ConnectionError()
 
     async def _agent(self, stream: Any) -> None:
-        """What came while one batch was being stored makes the next."""
-        batch = defaultdict[int, list[Entry]](list)
+        """What came while one batch was stored makes the next. Positions wait, if need be for `_relieve`."""
+        batch, due = defaultdict[int, list[Entry]](list), 0.0
         async for event in stream.events():
-            said = event.message
-            batch[said.partition].append(Entry(said.offset, said.value or b"", said.key, said.timestamp))
-            if stream.channel.empty() or len(batch[said.partition]) >= _BATCH:
+            said, entries = event.message, batch[event.message.partition]
+            entries.append(Entry(said.offset, said.value or b"", said.key, said.timestamp))
+            due = (due or monotonic() + _LOOK_S) if can_wait(entries[-1]) else monotonic()
+            if (stream.channel.empty() and due <= monotonic()) or len(entries) >= _BATCH:
+                due = 0.0
                 while batch:
                     with suppress(UnavailableError):  # the position stays, so they are read again
                         await self._take(*batch.popitem())

@@ -42,18 +42,15 @@ def best_snapshot(entries: Sequence[Entry]) -> list[Entry]:
 
 
 def split_plan(plan: LivePlan) -> list[bytes]:
-    plan = replace(plan, patients=(), cancelled=())
-    whole = msgspec.json.encode(plan)
-    if len(whole) <= PART_BYTES:
+    if len(whole := msgspec.json.encode(plan := replace(plan, patients=(), cancelled=()))) <= PART_BYTES:
         return [whole]
     parts: list[dict[str, list[Any]]] = []
     room = 0
     for name, item in _pieces(plan):
-        size = len(msgspec.json.encode(item)) + 1
-        if size > room:
+        if (size := len(encoded := msgspec.json.encode(item)) + 1) > room:
             parts.append({name: [] for name in _LISTS})
             room = PART_BYTES
-        parts[-1][name].append(item)
+        parts[-1][name].append(msgspec.Raw(encoded))
         room -= size
     numbered = enumerate(parts, 1)
     return [msgspec.json.encode(replace(plan, part=n, parts=len(parts), **lists)) for n, lists in numbered]
