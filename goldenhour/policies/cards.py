@@ -1,4 +1,4 @@
-"""What is shown of one unit, its route and its patients. A large fleet's cards are kept between plans."""
+"""What is shown of one unit, its route and its patients. A large plan's cards are kept for the next."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -21,6 +21,7 @@ from .outlook import Outlook, Timeline
 
 STALE_POSITION_MIN = 3.0
 LEGS_DRAWN = 3  # later legs will change before anyone drives them
+_MANY_PATIENTS = 200
 _LINES_KEPT = 2048
 _FRESH_S, _OLDEST_S = 4.0, 10.0
 _OFF_LINE_M = 30.0, 150.0, 150.0  # by leg, in a large fleet, whose lines would be most of the plan
@@ -37,6 +38,12 @@ class Card(NamedTuple):
     at: float
 
 
+def are_kept(outlook: Outlook) -> bool:
+    """Otherwise every plan is drawn whole. In a replay, a few seconds are minutes."""
+    state = outlook.state
+    return is_large(outlook) or (len(state.patients) > _MANY_PATIENTS and state.clock_speed <= 1)
+
+
 class Cards:
     """A card is drawn again at once when its facts change, but for a new position only when `freshen`ed."""
 
@@ -48,7 +55,7 @@ class Cards:
         """One for each unit."""
         state = outlook.state
         setting = list(state.closures.values()), state.clock_speed, state.roster
-        if setting != self._setting or not is_large(outlook):
+        if setting != self._setting or not are_kept(outlook):
             self._setting, self._cards = setting, {}
         self._draw(outlook, [unit for unit in state.units.values() if not self._holds(outlook, unit)])
         self._cards = {name: self._cards[name] for name in state.units}

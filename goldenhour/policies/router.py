@@ -1,6 +1,7 @@
 """The searching planner. `search` may see an old state; `propose` fits its result to the newest."""
 
 from collections.abc import Container
+from random import Random
 from threading import Event
 from typing import NamedTuple
 
@@ -27,12 +28,16 @@ from .take_over import take_over
 
 
 class Effort(NamedTuple):
-    """Services give `seconds`. The simulator gives `iterations`, so that its runs repeat."""
+    """Services give `seconds`. The simulator gives `iterations`, so that its runs repeat.
+
+    With `units`, only so many are searched, drawn by the seed: a change to few routes is less soon stale.
+    """
 
     seconds: float | None = None
     iterations: int | None = None
     seed: int = 0
     stop: Event | None = None
+    units: int | None = None
 
 
 class Found(NamedTuple):
@@ -49,6 +54,8 @@ def search(state: State, world: World, now: float, effort: Effort) -> Found | No
         return None
     outlook = fresh_draft(outlook)
     outlook = narrowed(outlook, unreached(outlook.state))
+    if effort.units is not None and len(units := plannable(outlook)) > effort.units:
+        outlook = outlook.considering([unit.id for unit in Random(effort.seed).sample(units, effort.units)])
     state = outlook.state
     scenario, kept = open_scenario(outlook)
     if not scenario.patients or not scenario.ambulances:

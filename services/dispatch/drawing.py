@@ -12,9 +12,8 @@ from goldenhour.domain.events import Event, UnitStatus
 from goldenhour.domain.live_plan import CancelledCall, LivePlan
 from goldenhour.domain.record import PRIORITIES
 from goldenhour.domain.state import Revision, State
-from goldenhour.policies.cards import Cards
+from goldenhour.policies.cards import Cards, are_kept
 from goldenhour.policies.flags import UNIT_FLAGS
-from goldenhour.policies.nearby import is_large
 from goldenhour.policies.outlook import Outlook, World
 from goldenhour.policies.publishing import live_plan, objective_value, restorable
 
@@ -147,7 +146,7 @@ class Drawing:
             return True
         async with self._busy:
             outlook = Outlook(state.draft(), self.world, time.time())
-            return is_large(outlook) and await asyncio.to_thread(work, outlook) == _CARDS_AT_ONCE
+            return are_kept(outlook) and await asyncio.to_thread(work, outlook) == _CARDS_AT_ONCE
 
     async def encoded(self, plan: LivePlan) -> Encoded:
         """Shared by all its readers."""

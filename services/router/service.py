@@ -25,6 +25,7 @@ _SHORTEST_S, _LONGEST_S, _S_A_PATIENT = 0.02, 1.0, 0.0005
 _ITERATIONS_A_PATIENT = 300
 _BACKLOG = 100
 _TRIES = 3
+_FEWEST_UNITS = 2
 _BETWEEN_LOOKS_S = 0.2  # in a large fleet, which is never still
 _REVIEW_S = 5.0  # between these, a large fleet is looked at only where it has changed
 _FIRST_REST_S, _LONGEST_REST_S = 0.5, 8.0
@@ -41,6 +42,7 @@ class Router(Planner):
         self._seeds = count()
         self._rests = dict.fromkeys(self.worlds, _FIRST_REST_S)
         self._notices: dict[str, str | None] = {}
+        self._units: dict[str, int] = {}  # how many to search together, if not all
         self._seen: dict[str, tuple[float, State]] = {}
         self._stopping = threading.Event()
         self.rpc.add("RouterService", {"Solve": ("dispatch", self._solve)})
@@ -56,11 +58,14 @@ class Router(Planner):
         self._stopping.set()
 
     async def _step(self, state: State, world: World) -> float:
-        region, size = state.region, len(state.patients)
+        region, size, fleet = state.region, len(state.patients), len(state.units)
         if not size:
             return _LONGEST_REST_S
         seconds = min(_SHORTEST_S + _S_A_PATIENT * size, _LONGEST_S)
-        effort = router.Effort(seconds, _ITERATIONS_A_PATIENT * size, next(self._seeds), self._stopping)
+        units = min(self._units.get(region, fleet), fleet) if size > _BACKLOG else fleet
+        effort = router.Effort(
+            seconds, _ITERATIONS_A_PATIENT * size, next(self._seeds), self._stopping, units
+        )
         with SOLVE_SECONDS.labels(region).time():
             found = await self.unhurried(router.search, state.draft(), world, time.time(), effort)
         if found and found.notice and found.notice != self._notices.get(region):
@@ -79,6 +84,11 @@ class Router(Planner):
             parts = groups.split(state, groups.brought_forward(seen, state, proposal)) if proposal else ()
             if not parts or await self.propose(region, *parts):
                 self._seen[region] = reviewed, seen
+                # With nothing to gain among these units, more must be tried together.
+                self._units[region] = units + 1 if parts else 2 * units + 1
+                break
+            if found and size > _BACKLOG and units > _FEWEST_UNITS:
+                self._units[region] = max(units // 3, _FEWEST_UNITS)
                 break
         if not found:
             await asyncio.sleep(_BETWEEN_LOOKS_S)

@@ -9,6 +9,7 @@ from goldenhour.domain.region import Target
 from goldenhour.domain.route_rules import committed_stops
 from goldenhour.domain.scenario import Hospital, Objective
 from goldenhour.domain.tuning import DispatchSettings
+from goldenhour.policies import router
 from goldenhour.simulation.crews import Crews
 from tests.simulation.logs import logged
 
@@ -194,3 +195,17 @@ def test_the_region_s_method_searches_where_it_can_and_lns_says_why_elsewhere(
     assert found.notice.startswith(notice) if notice else found.notice is None
     desk.router(found=found)
     assert len(desk.state.unit_of) == 3
+
+
+def test_a_search_of_two_units_leaves_the_other_routes_as_they_are():
+    desk = Desk(town(homes=(0, 0, 10, 10, 20, 20)))
+    for number in range(30):
+        desk.call(f"c{number}", 7 * number % 20, "urgent", transport=False)
+        desk.wait(0.1)
+        desk.fallback()
+    effort = router.Effort(iterations=200, units=2)
+    found = router.search(desk.state.draft(), desk.world, desk.now, effort)
+    searched = {route.ambulance for route in found.plan.routes}
+    visited = {stop.patient for route in found.plan.routes for stop in route.stops}
+    assert len(searched) == 2
+    assert visited == {patient for patient, unit in desk.state.unit_of.items() if unit in searched}
