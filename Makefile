@@ -2,7 +2,7 @@ PYTHON ?= python3
 KAFKA_PORT ?= 9092
 BIN := .venv/bin
 READY := .venv/.installed
-BENCHMARKS := routing routing_rivals calm console $(if $(wildcard ../shared),routing_public placement staffing roads roads_osrm simulation twin learning live)
+BENCHMARKS := routing routing_rivals calm console $(if $(wildcard ../shared),routing_public placement staffing roads roads_osrm simulation twin learning live metropolis metropolis_live)
 
 .PHONY: run test lint kafka chaos bench protos lock
 

@@ -3,6 +3,7 @@
 from collections.abc import Container
 from random import Random
 from threading import Event
+from time import monotonic
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -50,6 +51,7 @@ class Found(NamedTuple):
 
 def search(state: State, world: World, now: float, effort: Effort) -> Found | None:
     """None where every patient can have a unit of their own, since re-matching then finds the best."""
+    started = monotonic()
     if has_units_to_spare(outlook := Outlook(state, world, now)):
         return None
     outlook = fresh_draft(outlook)
@@ -68,7 +70,7 @@ def search(state: State, world: World, now: float, effort: Effort) -> Found | No
             scenario,
             prices,
             method=method,
-            time_limit=effort.seconds,
+            time_limit=effort.seconds and max(started + effort.seconds - monotonic(), effort.seconds / 2),
             iterations=effort.iterations,
             seed=effort.seed,
             travel=outlook.travel,
