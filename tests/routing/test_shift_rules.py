@@ -58,6 +58,8 @@ def test_a_papers_method_refuses_cars_queues_and_breaks_by_name(method, kind):
     units = [unit("car", 0, seats=0), unit("a", 0, break_until_min=9)]
     case = scenario(units, [patient("p", 1)], [hospital("h", 2, queue_min=5)], kind)
     fields = "hospitals[0].queue_min, ambulances[0].seats, ambulances[1].break_until_min"
+    if (method, kind) == ("exact", "makespan"):  # its three-index model takes a unit with no seats
+        fields = fields.replace("ambulances[0].seats, ", "")
     with pytest.raises(InputError, match=re.escape(fields)):
         solve(case, method=method)
 
