@@ -11,9 +11,11 @@ from .checker import SECRET, STRAY
 def messages(region):
     """For the `calls` topic. Some hold a call that is worth keeping, however it is spelt."""
 
+    stray = f"{STRAY}-{region}"  # the checker knows a call by its id alone
+
     def call(name, **fields):
         return json.dumps(
-            {"id": STRAY + name, "region": region, "location": place(), "notes": SECRET} | fields
+            {"id": stray + name, "region": region, "location": place(), "notes": SECRET} | fields
         )
 
     def report(**kind):
@@ -33,7 +35,7 @@ def messages(region):
         call("-wide-number", received=2**70, priority=2**64),
         call("-wrong-types", priority=[SECRET], patients=SECRET, at={SECRET: 1}),
         call("-long-notes", notes=SECRET * 20_000),
-        call("-long-id".ljust(200 - len(STRAY), "x"), patients=[{}, {}], priority="emergency"),
+        call("-long-id".ljust(200 - len(stray), "x"), patients=[{}, {}], priority="emergency"),
         call("-nowhere", region=SECRET),
         report(unit_reported={"id": SECRET, "status": "on_scene"}),
         report(hospital_reported={"id": "h1", "beds": -(2**40)}),
