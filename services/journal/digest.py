@@ -3,14 +3,18 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from hashlib import sha256
+from typing import TypeVar
 
-from msgspec.structs import astuple, replace
+from msgspec.structs import asdict, astuple, replace
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
+
+from goldenhour.domain.record import Record
 
 from ..runtime import metrics
 from .codec import StoredState
 
+R = TypeVar("R", bound=Record)
 Frozen = list[tuple[int, StoredState]]
 
 _WAIT_S = 1.0
@@ -20,13 +24,24 @@ _DIGEST_BYTES = 6  # a metric's float holds these exactly
 
 def digest(state: StoredState) -> int:
     """Of `repr`, since an encoder may spell a default value in two ways. Piecemeal, to let the loop run."""
-    patients = tuple(replace(each, told_at=dict(sorted(each.told_at.items()))) for each in state.patients)
+    state = replace(
+        _in_order(state),
+        patients=tuple(map(_in_order, state.patients)),
+        cancelled=tuple(replace(each, patient=_in_order(each.patient)) for each in state.cancelled),
+        wards=tuple(map(_in_order, state.wards)),
+    )
     hashed = sha256()
-    for field in astuple(replace(state, patients=patients, told_at=dict(sorted(state.told_at.items())))):
+    for field in astuple(state):
         items = field if isinstance(field, tuple) else (field,)
         for start in range(0, len(items) + 1, _PIECE):
             hashed.update(repr(items[start : start + _PIECE]).encode())
     return int.from_bytes(hashed.digest()[:_DIGEST_BYTES])
+
+
+def _in_order(record: R) -> R:
+    """A map comes out of a snapshot in an order that differs from process to process."""
+    maps = {name: value for name, value in asdict(record).items() if isinstance(value, dict)}
+    return replace(record, **{name: dict(sorted(value.items())) for name, value in maps.items()})
 
 
 class _Digests(Collector):
