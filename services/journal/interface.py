@@ -53,7 +53,9 @@ Inbox = Callable[[str, Sequence[Entry]], Awaitable[None]]
 
 def can_wait(message: Entry) -> bool:
     """Whether it looks like a position alone. A large fleet sends little else, and none is urgent."""
-    return b'"unit_reported"' in message.value and b'"status"' not in message.value
+    text = message.value
+    alone = text.startswith(b"{") and b"[" not in text  # a list may hold a call as well
+    return alone and b'"unit_reported"' in text and b'"status"' not in text
 
 
 class Journal(ABC):
